@@ -1,0 +1,1 @@
+//! Lur'e equations of descriptor systems.

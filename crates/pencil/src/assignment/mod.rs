@@ -1,0 +1,1 @@
+//! Assignment of finite and infinite eigenvalues.

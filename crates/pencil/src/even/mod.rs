@@ -1,0 +1,1 @@
+//! Even and skew-Hamiltonian/Hamiltonian pencils.

@@ -1,0 +1,1 @@
+//! Balancing, coordinate forms and controllability staircases.

@@ -1,0 +1,1 @@
+//! Staircases, Kronecker-like forms and the Kronecker structure of arbitrary pencils.

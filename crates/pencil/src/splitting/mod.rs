@@ -1,0 +1,1 @@
+//! Ordered Schur forms, and splitting a regular pencil by its spectrum.
