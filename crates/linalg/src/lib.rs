@@ -44,6 +44,7 @@ mod scalar;
 #[cfg(feature = "sparse")]
 pub mod sparse;
 mod spectral;
+mod sylvester;
 
 pub use blas::*;
 pub use error::{Error, InputError};
@@ -54,3 +55,4 @@ pub use progress::Progress;
 pub use rank::{RankGap, RankJudge, Tolerance};
 pub use scalar::Scalar;
 pub use spectral::*;
+pub use sylvester::*;

@@ -3,6 +3,7 @@
 mod blas;
 mod factor;
 mod spectral;
+mod sylvester;
 
 use dsys_linalg::{Adjoint, Scalar, frobenius_norm, identity, product};
 use ndarray::ArrayRef2;
