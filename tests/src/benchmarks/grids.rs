@@ -1,0 +1,5 @@
+//! Benchmarks.
+
+use super::Bench;
+
+pub(super) fn run(_: &mut Bench) {}

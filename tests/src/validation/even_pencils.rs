@@ -1,0 +1,5 @@
+//! Even pencils.
+
+use super::Suite;
+
+pub(super) fn run(_: &mut Suite) {}

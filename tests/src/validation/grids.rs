@@ -1,0 +1,5 @@
+//! Grid cases.
+
+use super::Suite;
+
+pub(super) fn run(_: &mut Suite) {}

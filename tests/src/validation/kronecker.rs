@@ -1,0 +1,5 @@
+//! Kronecker structure.
+
+use super::Suite;
+
+pub(super) fn run(_: &mut Suite) {}

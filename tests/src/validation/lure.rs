@@ -1,0 +1,5 @@
+//! Lur'e equations.
+
+use super::Suite;
+
+pub(super) fn run(_: &mut Suite) {}

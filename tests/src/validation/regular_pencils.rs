@@ -1,0 +1,5 @@
+//! Splitting and eigenvalue assignment.
+
+use super::Suite;
+
+pub(super) fn run(_: &mut Suite) {}
