@@ -5,7 +5,9 @@ use num_complex::Complex64;
 
 use crate::blas::BlasKernels;
 use crate::factor::{LuKernels, QrKernels};
-use crate::spectral::{BalanceKernel, EigenKernels, QzKernels, ReorderKernels, SchurKernel};
+use crate::spectral::{
+    BalanceKernel, EigenKernels, HessenbergKernels, QzKernels, ReorderKernels, SchurKernel,
+};
 
 /// `f64` or [`Complex64`]. No other type can implement it.
 ///
@@ -21,6 +23,7 @@ pub trait Scalar:
     + BalanceKernel
     + BlasKernels
     + EigenKernels
+    + HessenbergKernels
     + LuKernels
     + QrKernels
     + QzKernels

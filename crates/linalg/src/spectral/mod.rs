@@ -3,6 +3,7 @@
 mod balance;
 mod eigen;
 mod eigenvalue;
+mod hessenberg;
 mod qz;
 mod reorder;
 mod schur;
@@ -14,6 +15,8 @@ pub use eigen::{
     Eigen, Eigenvectors, eigen, eigenvalues, generalized_eigen, generalized_eigenvalues,
 };
 pub use eigenvalue::GeneralizedEigenvalue;
+pub(crate) use hessenberg::HessenbergKernels;
+pub use hessenberg::{Hessenberg, HessenbergTriangular, hessenberg, hessenberg_triangular};
 pub(crate) use qz::QzKernels;
 pub use qz::{GeneralizedSchur, generalized_schur};
 pub(crate) use reorder::ReorderKernels;
