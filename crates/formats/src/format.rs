@@ -1,0 +1,70 @@
+//! The choice of a format by a file's name.
+
+use std::fs::File;
+use std::io::{self, BufReader};
+use std::path::Path;
+
+use crate::collector::Collector;
+use crate::{Error, Fault, Matrices, json, npz, replace};
+
+/// A file format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// `.json`: an object of matrices, each an array of rows, with complex numbers as `[re, im]`.
+    Json,
+    /// `.npz`: NumPy's archive of arrays.
+    Npz,
+}
+
+impl Format {
+    /// The format that `path` stands for. Extensions match in either case.
+    ///
+    /// # Errors
+    /// [`Fault::UnknownFormat`].
+    pub fn of(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Self::recognize(path).map_err(|fault| fault.in_file(path))
+    }
+
+    fn recognize(path: &Path) -> Result<Self, Fault> {
+        let extension = path.extension().map(|text| text.to_string_lossy().to_ascii_lowercase());
+        match extension.as_deref() {
+            Some("json") => Ok(Self::Json),
+            Some("npz") => Ok(Self::Npz),
+            _ => Err(Fault::UnknownFormat),
+        }
+    }
+}
+
+/// Checks that matrices could be written to `path`, without changing it. Call it before long work.
+///
+/// # Errors
+/// [`Fault::UnknownFormat`], or [`Fault::Write`] if the target or its folder is not writable.
+pub fn check_writable(path: impl AsRef<Path>) -> Result<(), Error> {
+    let path = path.as_ref();
+    Format::of(path)?;
+    replace::probe(path).map_err(|refusal| Fault::Write(refusal).in_file(path))
+}
+
+pub(crate) fn read(path: &Path, mut collector: Collector) -> Result<Matrices, Error> {
+    let open = || File::open(path).map(BufReader::new).map_err(Fault::Read);
+    let format = path.metadata().map_err(Fault::Read).and_then(|_| Format::recognize(path));
+    let outcome = format.and_then(|format| match format {
+        Format::Json => json::read(path, &mut collector),
+        Format::Npz => npz::read(open()?, &mut collector),
+    });
+    outcome.map(|()| collector.matrices).map_err(|fault| fault.in_file(path))
+}
+
+pub(crate) fn write(path: &Path, matrices: &Matrices) -> Result<(), Fault> {
+    let format = Format::recognize(path)?;
+    if matches!(format, Format::Json | Format::Npz) {
+        matrices.book_dense_forms()?;
+    }
+    let outcome: io::Result<()> = match format {
+        Format::Json => replace::file(path, |sink| json::write(sink, matrices)),
+        Format::Npz => replace::file(path, |sink| npz::write(sink, matrices)),
+    };
+    outcome.map_err(Fault::Write)
+}
