@@ -1,0 +1,5 @@
+//! End-to-end tests of the `dsys` command.
+
+mod convert;
+mod grid;
+mod sandbox;
