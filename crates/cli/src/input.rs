@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use dsys_formats::{Matrices, ReadOptions, SYSTEM_NAMES};
+use dsys_formats::{Format, Matrices, ReadOptions, SYSTEM_NAMES};
 
 use crate::console::Console;
 use crate::failure::Failure;
@@ -36,8 +36,17 @@ impl Input {
     }
 
     /// Reads the matrices of a system and checks that they conform. Sparse ones stay sparse.
+    ///
+    /// The SLICOT benchmarks, which are MAT-files, leave out a `C` that is `Bᵀ`. In any other
+    /// format a missing `C` is more likely a mistake, and stays an error.
     pub(crate) fn read_model(&self, console: &mut Console) -> Result<Matrices, Failure> {
-        let model = self.read(&SYSTEM_NAMES, console)?;
+        let mut model = self.read(&SYSTEM_NAMES, console)?;
+        if model.get("C").is_none() && Format::of(&self.path)? == Format::Mat {
+            model.collocate_outputs()?;
+            let file = self.path.display();
+            console
+                .warn(format_args!("{file} has no C; using C = Bᵀ, as the SLICOT benchmarks do"));
+        }
         model.system_size()?;
         model.sampling()?;
         Ok(model)

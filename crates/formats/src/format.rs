@@ -1,11 +1,11 @@
 //! The choice of a format by a file's name.
 
 use std::fs::File;
-use std::io::{self, BufReader};
+use std::io::BufReader;
 use std::path::Path;
 
 use crate::collector::Collector;
-use crate::{Error, Fault, Matrices, json, npz, replace};
+use crate::{Error, Fault, Matrices, json, market, mat, npz, replace};
 
 /// A file format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +15,11 @@ pub enum Format {
     Json,
     /// `.npz`: NumPy's archive of arrays.
     Npz,
+    /// `.mat`: MATLAB's MAT-file, versions 5 to 7.
+    Mat,
+    /// A folder of Matrix Market files `A.mtx`, `B.mtx` and so on, or one such file. A new folder
+    /// is meant by a name without an extension or with a slash at its end.
+    MatrixMarket,
 }
 
 impl Format {
@@ -29,7 +34,12 @@ impl Format {
 
     fn recognize(path: &Path) -> Result<Self, Fault> {
         let extension = path.extension().map(|text| text.to_string_lossy().to_ascii_lowercase());
+        let ends_in_slash = path.to_string_lossy().ends_with(std::path::is_separator);
         match extension.as_deref() {
+            _ if path.is_dir() || ends_in_slash => Ok(Self::MatrixMarket),
+            None if !path.exists() && path.file_name().is_some() => Ok(Self::MatrixMarket),
+            Some("mtx") => Ok(Self::MatrixMarket),
+            Some("mat") => Ok(Self::Mat),
             Some("json") => Ok(Self::Json),
             Some("npz") => Ok(Self::Npz),
             _ => Err(Fault::UnknownFormat),
@@ -53,6 +63,8 @@ pub(crate) fn read(path: &Path, mut collector: Collector) -> Result<Matrices, Er
     let outcome = format.and_then(|format| match format {
         Format::Json => json::read(path, &mut collector),
         Format::Npz => npz::read(open()?, &mut collector),
+        Format::Mat => mat::read(open()?, &mut collector),
+        Format::MatrixMarket => market::read(path, &mut collector),
     });
     outcome.map(|()| collector.matrices).map_err(|fault| fault.in_file(path))
 }
@@ -62,9 +74,11 @@ pub(crate) fn write(path: &Path, matrices: &Matrices) -> Result<(), Fault> {
     if matches!(format, Format::Json | Format::Npz) {
         matrices.book_dense_forms()?;
     }
-    let outcome: io::Result<()> = match format {
+    let outcome = match format {
         Format::Json => replace::file(path, |sink| json::write(sink, matrices)),
         Format::Npz => replace::file(path, |sink| npz::write(sink, matrices)),
+        Format::Mat => replace::file(path, |sink| mat::write(sink, matrices)),
+        Format::MatrixMarket => market::write(path, matrices),
     };
     outcome.map_err(Fault::Write)
 }

@@ -27,12 +27,16 @@ mod collector;
 mod error;
 mod format;
 mod json;
+mod market;
+mod mat;
 mod matrices;
 mod matrix;
 mod npz;
 mod replace;
 mod shape;
 mod system;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub use error::{Error, Fault};

@@ -41,7 +41,7 @@ impl Values {
         }
     }
 
-    fn get(&self, index: usize) -> Complex64 {
+    pub(crate) fn get(&self, index: usize) -> Complex64 {
         Complex64::new(self.real[index], self.imaginary.as_ref().map_or(0.0, |parts| parts[index]))
     }
 }

@@ -27,6 +27,49 @@ pub(crate) fn file(path: &Path, write: impl FnOnce(&mut Sink) -> io::Result<()>)
     fs::rename(staged, target)
 }
 
+/// Has `fill` write files into a new folder, and then puts them into the folder `path` in place of
+/// its `old` files. Its other files stay.
+pub(crate) fn folder(
+    path: &Path,
+    old: &[PathBuf],
+    fill: impl FnOnce(&Path) -> io::Result<()>,
+) -> io::Result<()> {
+    let target = resolve(path)?;
+    if target.is_file() {
+        return Err(io::Error::other("it is a file, and several matrices need a folder"));
+    }
+    let staging = staging_in(if target.is_dir() { &target } else { parent(&target) })?;
+    let staged = staging.path().join("new");
+    fs::create_dir(&staged)?;
+    fill(&staged)?;
+    if !target.is_dir() {
+        return fs::rename(staged, target);
+    }
+    let mut moves = Vec::new();
+    for (index, file) in old.iter().enumerate() {
+        resolve(file)?;
+        moves.push((file.clone(), staging.path().join(format!("old-{index}"))));
+    }
+    for entry in fs::read_dir(&staged)? {
+        let entry = entry?;
+        moves.push((entry.path(), target.join(entry.file_name())));
+    }
+    rename_all(&moves, staging)
+}
+
+/// Makes all the moves, or undoes those made. If even that fails, `staging` is not deleted.
+fn rename_all(moves: &[(PathBuf, PathBuf)], staging: TempDir) -> io::Result<()> {
+    for (done, (from, to)) in moves.iter().enumerate() {
+        let Err(refusal) = fs::rename(from, to) else { continue };
+        if moves[..done].iter().rev().try_for_each(|(from, to)| fs::rename(to, from)).is_ok() {
+            return Err(refusal);
+        }
+        let kept = staging.keep();
+        return Err(io::Error::other(format!("{refusal}; old files are in {}", kept.display())));
+    }
+    Ok(())
+}
+
 /// Writes a new file through to the disk.
 pub(crate) fn create(
     path: &Path,

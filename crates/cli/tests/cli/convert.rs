@@ -11,7 +11,9 @@ const PLANT: &str = r#"{"note": "a mass", "a": [[0, 1], [0.1, -1e-300]], "B": [0
 fn matrices_survive_a_trip_through_every_format() {
     let sandbox = Sandbox::with(&[("plant.json", PLANT)]);
     assert_eq!(sandbox.json("convert plant.json plant.npz")["ignored"], json!(["note"]));
-    sandbox.run("convert plant.npz -o back.json", 0);
+    sandbox.run("convert plant.npz plant.mat", 0);
+    sandbox.run("convert plant.mat folder", 0);
+    sandbox.run("convert folder -o back.json", 0);
     let expected = json!({
         "A": [[0.0, 1.0], [0.1, -1e-300]], "B": [[0.0], [1.0]], "C": [[1.0, 0.0]],
         "Z": [[[1.0, 2.0]]], "dt": 0.5,
