@@ -34,6 +34,7 @@ from_library_errors!(
     dsys_linalg::Error,
     dsys_lyapunov_riccati::Error,
     dsys_pencil::Error,
+    dsys_power_models::Error,
     dsys_systems::Error,
 );
 

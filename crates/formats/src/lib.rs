@@ -8,6 +8,8 @@
 //! - A file's declared sizes are held against [`ReadOptions::size_limit`] before memory is taken.
 //! - A write replaces its target completely or not at all.
 //!
+//! The feature `sparse` adds the conversion to the sparse matrices and systems of dsys.
+//!
 //! ```
 //! use dsys_formats::{ReadOptions, read_system, write_system};
 //! use dsys_systems::DescriptorSystem;
@@ -34,6 +36,8 @@ mod matrix;
 mod npz;
 mod replace;
 mod shape;
+#[cfg(feature = "sparse")]
+mod sparse;
 mod system;
 #[cfg(test)]
 mod tests;

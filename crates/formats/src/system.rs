@@ -132,11 +132,11 @@ impl Matrices {
     }
 
     /// As in MATLAB, the scalar 0 stands for a zero `D` of any size.
-    fn has_feedthrough(&self) -> bool {
+    pub(crate) fn has_feedthrough(&self) -> bool {
         self.get("D").is_some_and(|d| !d.is_blank() && !d.is_scalar_zero())
     }
 
-    pub(crate) fn feedthrough<T: Scalar>(&self, size: SystemSize) -> Result<Array2<T>, Error> {
+    fn feedthrough<T: Scalar>(&self, size: SystemSize) -> Result<Array2<T>, Error> {
         let dim @ (outputs, inputs) = (size.outputs, size.inputs);
         if self.has_feedthrough() || self.get("D").is_some_and(|d| d.dim() == dim) {
             return self.dense("D", Shape::Exactly(outputs, inputs));
