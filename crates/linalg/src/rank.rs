@@ -80,6 +80,12 @@ impl RankJudge {
         descending.into_iter().take_while(|&value| self.keeps(value)).count()
     }
 
+    /// A judge with the same threshold that has taken no decision yet.
+    #[must_use]
+    pub fn afresh(&self) -> Self {
+        Self { gap: RankGap::default(), ..*self }
+    }
+
     /// The narrowest gap of the decisions so far.
     pub fn gap(&self) -> RankGap {
         self.gap

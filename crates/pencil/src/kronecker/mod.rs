@@ -1,6 +1,44 @@
 //! Staircases, Kronecker-like forms and the Kronecker structure of arbitrary pencils.
+//!
+//! | Function | Result |
+//! |---|---|
+//! | [`kronecker_structure`] | Minimal indices, infinite blocks, finite eigenvalues, normal rank. |
+//! | [`check_regular`] | An error if a square pencil is singular. |
+//! | [`staircase`] | Right and infinite structure, split from finite and left structure. |
+//! | [`kronecker_like_form`] | All four parts on the diagonal, in a choice of orders. |
+//! | [`range_revealing_form`] | A system pencil that shows a basis of the transfer matrix's range. |
+//!
+//! # Rank decisions
+//!
+//! A staircase amplifies rounding errors from each stair to the next. Beside an eigenvalue of
+//! modulus 10, a chain of length 8 ends in a singular value near `10⁸ ε` where a zero should be,
+//! and a chain of length 20 swallows the eigenvalue without showing any small value. No threshold
+//! is right for both, so with the default [`Tolerance`](crate::Tolerance) the decisions are tested:
+//!
+//! 1. Unless a bound rules such growth out, the reduction is repeated with each entry changed by
+//!    a few units in its last place. If the singular values agree, the result stands. Exact zeros
+//!    stay zero, so small values of sparse, exact data are never taken for noise.
+//! 2. Otherwise both pencils are reduced side by side, and small values on which they disagree are
+//!    dropped. A staircase with `A` and `E` exchanged releases the swallowed eigenvalues.
+//! 3. Gauss-Newton steps then correct `Q` and `Z`. The structure is accepted only if all that it
+//!    neglects has fallen below the tolerance, which proves that a pencil this near has it.
+//!
+//! If doubt remains, the [`RankGap`](crate::RankGap) of the result has the ratio 1. An explicit
+//! relative tolerance is applied as it stands, without these steps.
 
+mod form;
 #[allow(dead_code, unused_imports, reason = "the kernel serves several modules of this crate")]
 pub(crate) mod kernel;
+mod range;
+pub(crate) mod reduction;
+mod structure;
+#[cfg(test)]
+pub(crate) mod tests;
 
+pub use form::{
+    FormKind, FormOptions, KroneckerLikeForm, SingularPart, Staircase, StaircaseMode,
+    kronecker_like_form, staircase,
+};
 pub use kernel::Stair;
+pub use range::{RangeOptions, RangeRevealingForm, ZeroSelection, range_revealing_form};
+pub use structure::{KroneckerStructure, StructureOptions, check_regular, kronecker_structure};

@@ -2,8 +2,7 @@
 
 use dsys_linalg::random::Sampler;
 use dsys_linalg::{
-    Adjoint, Qr, RankJudge, Scalar, Side, Triangle, column_major, frobenius_norm, max_norm,
-    solve_triangular, svd,
+    Adjoint, Qr, RankJudge, Scalar, Side, Triangle, frobenius_norm, max_norm, solve_triangular, svd,
 };
 use ndarray::{ArrayRef2, s};
 
@@ -150,10 +149,10 @@ fn accepts_triangle<T: Scalar>(t: &ArrayRef2<T>, judge: &mut RankJudge) -> bool 
 }
 
 /// An estimate from above for an upper triangular matrix, in O(n²) flops.
-fn smallest_singular_value<T: Scalar>(t: &ArrayRef2<T>) -> f64 {
+pub(crate) fn smallest_singular_value<T: Scalar>(t: &ArrayRef2<T>) -> f64 {
     let scale = max_norm(&t.diag());
     let mut estimate = t.diag().fold(f64::INFINITY, |least, pivot| least.min(pivot.abs()));
-    let mut x = column_major(&Sampler::new(0).matrix::<T>(t.nrows(), 1));
+    let mut x = Sampler::new(0).matrix::<T>(t.nrows(), 1);
     for step in 0..2 * INVERSE_ITERATIONS {
         // With this length the solution has the size of the condition number, whatever the scale.
         let length = frobenius_norm(&x);

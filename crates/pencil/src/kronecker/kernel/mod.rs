@@ -21,6 +21,8 @@ mod stairs;
 mod tests;
 mod working;
 
+pub(crate) use compress::smallest_singular_value;
+pub(crate) use refine::stair_windows;
 pub(crate) use stairs::Front;
 pub use stairs::Stair;
 pub(crate) use working::{Window, Working, pertransposed};

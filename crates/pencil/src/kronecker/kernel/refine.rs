@@ -3,9 +3,9 @@
 //! The method is that of Beelen and Van Dooren, "An improved algorithm for the computation of
 //! Kronecker's canonical form of a singular pencil".
 
-use dsys_linalg::{Rotation, Scalar};
+use dsys_linalg::{Qr, Rotation, Scalar};
 
-use super::working::zeroing_left_entry;
+use super::working::{clear_below_diagonal, zeroing_left_entry};
 use super::{Stair, Window, Working};
 use crate::Error;
 
@@ -26,9 +26,9 @@ impl<T: Scalar> Working<T> {
             if let Some(above) = windows[..i].last() {
                 // The window starts at the stair above, so that the reflectors reach its `A`.
                 let block = Window::new(above.rows.clone(), stair.columns.clone());
-                let qr = dsys_linalg::Qr::new(&block.of(&self.e))?;
+                let qr = Qr::new(&block.of(&self.e))?;
                 self.reflect_rows(above, &qr)?;
-                super::working::clear_below_diagonal(block.of_mut(&mut self.e), 0);
+                clear_below_diagonal(block.of_mut(&mut self.e), 0);
             }
         }
         Ok(())
@@ -91,7 +91,11 @@ impl<T: Scalar> Working<T> {
     }
 }
 
-fn stair_windows((mut row, mut column): (usize, usize), stairs: &[Stair]) -> Vec<Window> {
+/// Where the stairs lie if the first one starts in this row and column.
+pub(crate) fn stair_windows(
+    (mut row, mut column): (usize, usize),
+    stairs: &[Stair],
+) -> Vec<Window> {
     let window = |stair: &Stair| {
         (row, column) = (row + stair.rows, column + stair.columns);
         Window::new(row - stair.rows..row, column - stair.columns..column)

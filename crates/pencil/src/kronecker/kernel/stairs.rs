@@ -12,13 +12,26 @@ use super::panel::Fill;
 use super::{Window, Working};
 use crate::Error;
 
-/// The size of one diagonal block of a staircase, in which `E` is zero and `A` has full rank.
+/// The size of a diagonal block of a staircase. In a stair proper, `E` is zero and `A` has full
+/// rank.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stair {
     /// The number of its rows.
     pub rows: usize,
     /// The number of its columns.
     pub columns: usize,
+}
+
+impl Stair {
+    /// The size of consecutive stairs together.
+    pub(crate) fn total(stairs: &[Self]) -> Self {
+        let sum = |size: fn(&Self) -> usize| stairs.iter().map(size).sum();
+        Self { rows: sum(|stair| stair.rows), columns: sum(|stair| stair.columns) }
+    }
+
+    pub(crate) fn transposed(&self) -> Self {
+        Self { rows: self.columns, columns: self.rows }
+    }
 }
 
 /// The part `[B, A − λE; D, C]` of a pencil that is still to be reduced, with an invertible upper
@@ -49,6 +62,16 @@ impl Front {
             self.row..self.row + self.order + self.outputs,
             self.column..self.e_column() + self.order,
         )
+    }
+
+    /// The part `B`.
+    pub(crate) fn b(&self) -> Window {
+        Window::new(self.square().rows, self.column..self.e_column())
+    }
+
+    /// The part `D`.
+    pub(crate) fn d(&self) -> Window {
+        Window::new(self.row + self.order..self.window().rows.end, self.column..self.e_column())
     }
 
     /// The part `A − λE`.
@@ -89,24 +112,19 @@ impl<T: Scalar> Working<T> {
         front: &mut Front,
         judge: &mut RankJudge,
     ) -> Result<Stair, Error> {
-        let columns = front.column..front.e_column();
-        let d = Window::new(front.row + front.order..front.window().rows.end, columns.clone());
-        let direct = self.rank(&d, usize::MAX, judge)?;
-        self.eliminate_with_feedthrough(front, &d, direct)?;
-        front.row += direct;
-        front.outputs -= direct;
+        let columns = front.inputs;
+        let direct = self.rank(&front.d(), usize::MAX, judge)?;
+        *front = self.split_off_feedthrough(front, direct)?;
+        let reached = self.rank(&front.b(), columns - direct, judge)?;
+        *front = self.split_off_inputs(front, reached)?;
+        Ok(Stair { rows: direct + reached, columns })
+    }
 
-        let b = Window::new(front.square().rows, columns.clone());
-        let reached = self.rank(&b, front.inputs - direct, judge)?;
-        self.compress_to_rank(front, &b, reached)?;
-        *front = Front {
-            row: front.row + reached,
-            column: columns.end,
-            inputs: reached,
-            order: front.order - reached,
-            outputs: front.outputs,
-        };
-        Ok(Stair { rows: direct + reached, columns: columns.len() })
+    /// The second half of a stair, for a zero `D` and a `B` of this rank. Returns the next front.
+    pub(crate) fn split_off_inputs(&mut self, front: &Front, rank: usize) -> Result<Front, Error> {
+        self.compress_to_rank(front, &front.b(), rank)?;
+        let (row, column) = (front.row + rank, front.e_column());
+        Ok(Front { row, column, inputs: rank, order: front.order - rank, outputs: front.outputs })
     }
 
     /// Compresses some `columns` of the front's `B` into its leading rows, keeping `E` triangular,
@@ -145,14 +163,14 @@ impl<T: Scalar> Working<T> {
         Ok(())
     }
 
-    /// Moves `rank` rows with the row space of `D` to the top of the front, so that `D` is zero
-    /// and `B` vanishes on that row space in what remains.
-    fn eliminate_with_feedthrough(
+    /// The first half of a stair: splits off `rank` rows with the row space of `D`. In the front
+    /// that is returned, `D` is zero and `B` vanishes on that row space.
+    pub(crate) fn split_off_feedthrough(
         &mut self,
         front: &Front,
-        d: &Window,
         rank: usize,
-    ) -> Result<(), Error> {
+    ) -> Result<Front, Error> {
+        let d = &front.d();
         if rank > 0 {
             let inputs = self.a.slice(s![front.row..d.rows.end, d.columns.clone()]);
             let both = dominant_columns(&inputs, &d.of(&self.a), rank)?;
@@ -162,7 +180,7 @@ impl<T: Scalar> Working<T> {
             self.compress_panel(front, panel, Fill::ShiftsDown)?;
         }
         d.of_mut(&mut self.a).slice_mut(s![rank.., ..]).fill(T::zero());
-        Ok(())
+        Ok(Front { row: front.row + rank, outputs: front.outputs - rank, ..*front })
     }
 }
 
