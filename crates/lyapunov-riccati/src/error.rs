@@ -23,6 +23,16 @@ pub enum Error {
         /// An estimate of its reciprocal condition number, after scaling.
         rcond: f64,
     },
+    /// A linear equation has no unique solution, to working precision.
+    #[error("no unique solution: the eigenvalues {first:.6e} and {second:.6e} {relation}")]
+    SingularOperator {
+        /// An eigenvalue of the (left) pencil; it may be infinite.
+        first: Complex64,
+        /// An eigenvalue of the right pencil, or another of the same pencil.
+        second: Complex64,
+        /// The relation between them that the equation forbids, in words.
+        relation: &'static str,
+    },
     /// The method needs a stable pencil.
     #[error("the equation needs stable eigenvalues, but {eigenvalue:.6e} is not stable")]
     Unstable {
@@ -37,6 +47,28 @@ pub enum Error {
         /// The eigenvalue.
         eigenvalue: Complex64,
     },
+    /// A stable eigenvalue cannot be reached from the inputs, so no feedback makes it unstable.
+    #[error(
+        "no anti-stabilizing solution: the eigenvalue {eigenvalue:.6e} is uncontrollable and not unstable"
+    )]
+    NotAntistabilizable {
+        /// The eigenvalue.
+        eigenvalue: Complex64,
+    },
+    /// The Hamiltonian or symplectic pencil has an eigenvalue on the stability boundary, which
+    /// every closed loop would keep.
+    #[error(
+        "no stabilizing solution: the closed loop would keep the eigenvalue {eigenvalue:.6e} on the \
+         stability boundary (a mode that the cost does not see, or a cost that is not positive there)"
+    )]
+    EigenvalueOnBoundary {
+        /// The eigenvalue.
+        eigenvalue: Complex64,
+    },
+    /// The deflating subspace of a Riccati equation is not the graph of a matrix: the solution
+    /// is infinite, or too large for double precision.
+    #[error("no solution of the requested kind: it is infinite, or too large for double precision")]
+    Unbounded,
     /// The Popov function takes a negative value on the stability boundary.
     #[error(
         "no solution: the Popov function has the eigenvalue {value:.3e} at the frequency {frequency:.6e}"
