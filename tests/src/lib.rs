@@ -4,6 +4,7 @@
 
 pub mod benchmarks;
 pub mod fields;
+mod riccati;
 pub mod validation;
 
 /// Whether a row is to run: its name contains one of the filters, or there are none.
