@@ -1,6 +1,6 @@
 //! Why a computation on a system failed.
 
-use dsys_linalg::InputError;
+use dsys_linalg::{Complex64, InputError};
 
 use crate::Sampling;
 
@@ -31,6 +31,56 @@ pub enum Error {
     /// The algebraic equations do not determine the algebraic variables.
     #[error("the algebraic equations are singular: the index is above one, or the pencil singular")]
     SingularAlgebraicPart,
+    /// The computation needs a stable system.
+    #[error("the system must be stable, but has the pole {pole:.6e}")]
+    Unstable {
+        /// The least stable pole.
+        pole: Complex64,
+    },
+    /// The computation needs a system without poles on the stability boundary.
+    #[error("the system has the pole {pole:.6e} on the stability boundary")]
+    PoleOnBoundary {
+        /// The pole.
+        pole: Complex64,
+    },
+    /// The computation needs a proper system.
+    #[error("the system must be proper, but has {infinite_poles} pole(s) at infinity")]
+    Improper {
+        /// The number of poles at infinity.
+        infinite_poles: usize,
+    },
+    /// The transfer matrix is to be evaluated at an eigenvalue of `A − λE`.
+    #[error(
+        "the transfer matrix cannot be evaluated at {point:.6e}, an eigenvalue of the realization"
+    )]
+    AtPole {
+        /// The point.
+        point: Complex64,
+    },
+    /// An initial state violates the algebraic constraints.
+    #[error(
+        "the initial state is inconsistent: it misses the constraints by {distance:.1e} of its size"
+    )]
+    InconsistentInitialState {
+        /// The distance from the nearest consistent state, relative to the size of the states.
+        distance: f64,
+    },
+    /// An iteration reached its limit.
+    #[error("{method} did not converge in {steps} steps")]
+    NoConvergence {
+        /// The iteration, in words.
+        method: &'static str,
+        /// The steps taken.
+        steps: usize,
+    },
+    /// A result failed its own check.
+    #[error("{what} has the relative error {error:.1e}, too large to trust")]
+    Inaccurate {
+        /// The result, in words.
+        what: &'static str,
+        /// The error that the check found.
+        error: f64,
+    },
 }
 
 impl From<dsys_linalg::Error> for Error {

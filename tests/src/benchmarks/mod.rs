@@ -24,7 +24,9 @@ mod grids;
 mod kronecker;
 #[cfg(feature = "sparse")]
 mod low_rank;
+mod norms;
 mod row;
+mod zeros;
 
 pub use bench::{Bench, Settings};
 pub use row::Row;
@@ -34,6 +36,8 @@ pub fn run(bench: &mut Bench) {
     equations::run(bench);
     kronecker::run(bench);
     even_pencils::run(bench);
+    zeros::run(bench);
+    norms::run(bench);
     #[cfg(feature = "sparse")]
     {
         low_rank::run(bench);

@@ -21,6 +21,8 @@ mod formats;
 mod grids;
 mod kronecker;
 mod lure;
+mod norms;
+mod realizations;
 mod regular_pencils;
 mod suite;
 
@@ -34,6 +36,8 @@ pub fn run(suite: &mut Suite) {
     even_pencils::run(suite);
     equations::run(suite);
     lure::run(suite);
+    realizations::run(suite);
+    norms::run(suite);
     formats::run(suite);
     #[cfg(feature = "sparse")]
     grids::run(suite);

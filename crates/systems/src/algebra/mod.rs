@@ -1,0 +1,1 @@
+//! Sums, products, inverses and interconnections of systems.

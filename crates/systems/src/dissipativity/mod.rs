@@ -1,0 +1,1 @@
+//! Dissipativity, passivity and contractivity.

@@ -1,0 +1,1 @@
+//! Rational matrices, to and from realizations.

@@ -1,0 +1,1 @@
+//! Minimal realizations and additive decompositions.

@@ -1,0 +1,1 @@
+//! Poles, zeros, normal rank, properness and stability.

@@ -1,0 +1,5 @@
+//! System norms.
+
+use super::Bench;
+
+pub(super) fn run(_: &mut Bench) {}

@@ -1,0 +1,5 @@
+//! System zeros.
+
+use super::Bench;
+
+pub(super) fn run(_: &mut Bench) {}

@@ -1,0 +1,5 @@
+//! Norms and dissipativity.
+
+use super::Suite;
+
+pub(super) fn run(_: &mut Suite) {}

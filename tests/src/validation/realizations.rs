@@ -1,0 +1,5 @@
+//! Realizations, poles and zeros.
+
+use super::Suite;
+
+pub(super) fn run(_: &mut Suite) {}
