@@ -5,9 +5,11 @@ mod operand;
 mod product;
 mod rotation;
 mod triangular;
+mod vectorized;
 
 pub(crate) use kernels::BlasKernels;
 pub use operand::{Adjoint, Operand};
 pub use product::{gemm, hermitian_gemm, hermitian_product, product};
 pub use rotation::Rotation;
 pub use triangular::{Side, Triangle, multiply_triangular, solve_triangular};
+pub use vectorized::vectorized;
