@@ -83,6 +83,14 @@ pub enum Error {
         /// The equation that is furthest from being met.
         equation: String,
     },
+    /// A model is too large for dense matrices.
+    #[error("the model has {states} states, but dense matrices serve at most {limit}")]
+    TooLarge {
+        /// Its states.
+        states: usize,
+        /// The most that are served.
+        limit: usize,
+    },
     /// A computation on the linear model failed.
     #[error(transparent)]
     System(dsys_systems::Error),
@@ -107,7 +115,7 @@ impl Error {
     /// Whether the input is malformed, as opposed to well formed but without a result.
     pub fn is_bad_input(&self) -> bool {
         match self {
-            Self::Diverged { .. } | Self::NoEquilibrium { .. } => false,
+            Self::Diverged { .. } | Self::NoEquilibrium { .. } | Self::TooLarge { .. } => false,
             Self::System(error) => error.is_bad_input(),
             _ => true,
         }

@@ -9,6 +9,9 @@ use serde::Serialize;
 use super::{LinearModel, Machine, VariableName};
 use crate::Error;
 
+/// The eigenvectors of a model of this order take about 6 GB.
+const MAX_DENSE_STATES: usize = 10_000;
+
 /// The linear model `x' = A x + B u`, `y = C x` of a grid.
 #[derive(Clone, Debug, Serialize)]
 pub struct StateSpace {
@@ -24,10 +27,14 @@ impl LinearModel {
     ///
     /// # Errors
     /// [`Error::System`] if the algebraic equations are singular, as with two machines without
-    /// impedance on one bus.
+    /// impedance on one bus, or [`Error::TooLarge`] above 10,000 states.
     pub fn state_space(&self) -> Result<StateSpace, Error> {
+        let states = self.system().e().nnz();
+        if states > MAX_DENSE_STATES {
+            return Err(Error::TooLarge { states, limit: MAX_DENSE_STATES });
+        }
         let system = eliminate_algebraic_variables(self.system())?.system;
-        let states = self.variables()[..system.order()].to_vec();
+        let states = self.variables()[..states].to_vec();
         let (machines, free_angles) = (self.machines().to_vec(), self.free_angles.clone());
         Ok(StateSpace { system, states, machines, free_angles })
     }
