@@ -1,5 +1,9 @@
 //! `dsys grid`: studies of a power grid.
 
+mod files;
+mod flow;
+mod modes;
+
 use clap::Subcommand;
 
 use crate::console::Console;
@@ -7,8 +11,16 @@ use crate::failure::Failure;
 use crate::report::Report;
 
 #[derive(Subcommand)]
-pub(crate) enum Command {}
+pub(crate) enum Command {
+    /// Solve the power flow
+    Flow(files::CaseFile),
+    /// List the oscillatory modes; -o writes the linear model A, B, C, D
+    Modes(modes::Arguments),
+}
 
-pub(crate) fn run(command: Command, _console: &mut Console) -> Result<Report, Failure> {
-    match command {}
+pub(crate) fn run(command: Command, console: &mut Console) -> Result<Report, Failure> {
+    match command {
+        Command::Flow(file) => flow::run(&file, console),
+        Command::Modes(arguments) => modes::run(&arguments, console),
+    }
 }
