@@ -20,5 +20,6 @@ pub use hessenberg::{Hessenberg, HessenbergTriangular, hessenberg, hessenberg_tr
 pub(crate) use qz::QzKernels;
 pub use qz::{GeneralizedSchur, generalized_schur};
 pub(crate) use reorder::ReorderKernels;
+pub use reorder::{Reordered, reordered};
 pub(crate) use schur::SchurKernel;
 pub use schur::{Schur, diagonal_blocks, schur};

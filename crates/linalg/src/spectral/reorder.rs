@@ -7,13 +7,14 @@
 
 use std::ops::Range;
 
-use ndarray::{ArrayRef2, s};
+use ndarray::{Array2, ArrayRef2, s};
 use num_complex::Complex64;
 
 use super::eigenvalue::Spectrum;
 use crate::packed::{Packed, Status};
 use crate::{
-    Adjoint, Error, GeneralizedSchur, InputError, Scalar, Schur, check, diagonal_blocks, product,
+    Adjoint, Error, GeneralizedSchur, InputError, Scalar, Schur, check, column_major,
+    diagonal_blocks, frobenius_norm, identity, nearest_power_of_two, product,
 };
 
 const WINDOW: usize = 64;
@@ -42,6 +43,44 @@ impl<T: Scalar> GeneralizedSchur<T> {
     pub fn reorder(&mut self, selected: &[bool]) -> Result<usize, Error> {
         check_form(&[&self.s, &self.t, &self.q, &self.z], self.eigenvalues.len(), selected)?;
         move_to_top(self, selected)
+    }
+}
+
+/// The result of [`reordered`], with the given matrices `Q S Zᴴ` and `Q T Zᴴ`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reordered<T> {
+    /// The quasi-triangular matrix.
+    pub s: Array2<T>,
+    /// The triangular matrix, or `None` for the identity, in which case `Q = Z`.
+    pub t: Option<Array2<T>>,
+    /// The left factor.
+    pub q: Array2<T>,
+    /// The right factor.
+    pub z: Array2<T>,
+}
+
+/// [`Schur::reorder`] for the bare matrices of a standard or generalized Schur form, such as a
+/// diagonal block of a larger one.
+///
+/// # Errors
+/// Those of [`Schur::reorder`].
+pub fn reordered<T: Scalar>(
+    s: &ArrayRef2<T>,
+    t: Option<&ArrayRef2<T>>,
+    selected: &[bool],
+) -> Result<Reordered<T>, Error> {
+    let (s, q, unread) =
+        (column_major(s), identity(s.nrows()), Spectrum::<T>::new(s.nrows() as i32));
+    if let Some(t) = t {
+        let (t, z, eigenvalues) = (column_major(t), q.clone(), unread.pairs());
+        let mut form = GeneralizedSchur { s, t, q, z, eigenvalues };
+        form.reorder(selected)?;
+        Ok(Reordered { s: form.s, t: Some(form.t), q: form.q, z: form.z })
+    } else {
+        let mut form = Schur { t: s, q, eigenvalues: unread.values() };
+        form.reorder(selected)?;
+        Ok(Reordered { s: form.t, t: None, z: form.q.clone(), q: form.q })
     }
 }
 
@@ -121,13 +160,24 @@ impl<T: Scalar> Form<T> for GeneralizedSchur<T> {
         let (mut a, mut e) = Packed::pencil(&self.s.slice(square), &self.t.slice(square))?;
         let [mut u, mut v] = [(); 2].map(|()| Packed::identity(a.rows()));
         let mut spectrum = Spectrum::new(a.rows());
+        // A swap solves one linear system in both matrices, so their norms should be alike.
+        let units = [&mut a, &mut e].map(|block| {
+            let unit = nearest_power_of_two(frobenius_norm(block.array()));
+            block.array_mut().mapv_inplace(|entry| entry.div_real(unit));
+            unit
+        });
         Status::new("tgsen", T::tgsen(selected, [&mut a, &mut e, &mut u, &mut v], &mut spectrum))?
             .or(Error::SwapRefused)?;
+        for (block, unit) in [&mut a, &mut e].into_iter().zip(units) {
+            block.array_mut().mapv_inplace(|entry| entry.mul_real(unit));
+        }
         embed(&mut self.s, &window, &a, &u, &v)?;
         embed(&mut self.t, &window, &e, &u, &v)?;
         transform_columns(&mut self.q.slice_mut(s![.., window.clone()]), &u)?;
         transform_columns(&mut self.z.slice_mut(s![.., window.clone()]), &v)?;
-        self.eigenvalues[window].copy_from_slice(&spectrum.pairs());
+        for (slot, pair) in self.eigenvalues[window].iter_mut().zip(spectrum.pairs()) {
+            (slot.alpha, slot.beta) = (pair.alpha * units[0], pair.beta * units[1]);
+        }
         Ok(())
     }
 }
