@@ -28,6 +28,25 @@ pub enum Error {
         /// The number of its rows.
         order: usize,
     },
+    /// No state feedback lowers the index to one.
+    #[error(
+        "the system is not impulse controllable: no input reaches {chains} of its infinite blocks"
+    )]
+    NotImpulseControllable {
+        /// The number of infinite blocks of size two or more that remain.
+        chains: usize,
+    },
+    /// The closed loop, as recomputed from the gain, lacks an eigenvalue that was asked for.
+    #[error(
+        "the eigenvalue {target:.6e} is too sensitive to assign: the gain gives {found:.6e}; \
+         move fewer eigenvalues, or less far"
+    )]
+    AssignmentMissed {
+        /// The eigenvalue that was asked for.
+        target: Complex64,
+        /// The one that the closed loop has in its place.
+        found: Complex64,
+    },
     /// The largest infinite block is larger than the method allows.
     #[error("the pencil has index {index}, but at most {allowed} is allowed here")]
     IndexTooHigh {

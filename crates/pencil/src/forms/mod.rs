@@ -1,6 +1,29 @@
 //! Balancing, coordinate forms and controllability staircases.
 
+/// Gives an options type a by-value setter for each listed field.
+macro_rules! setters {
+    ($options:ty { $($field:ident: $type:ty),* $(,)? }) => {
+        impl $options {
+            $(
+                #[doc = concat!("Sets [`Self::", stringify!($field), "`].")]
+                #[must_use]
+                pub fn $field(self, $field: $type) -> Self {
+                    Self { $field, ..self }
+                }
+            )*
+        }
+    };
+}
+pub(crate) use setters;
+
 mod balance;
+mod coordinates;
+mod reduction;
+mod schur_steps;
+mod staircase;
+#[cfg(test)]
+mod tests;
+mod transformed;
 
 use dsys_linalg::{InputError, Scalar, check};
 use ndarray::ArrayRef2;
@@ -8,6 +31,16 @@ use ndarray::ArrayRef2;
 pub use balance::{
     BalanceOptions, BalancedPencil, BalancedSystem, PortScaling, balance_pencil, balance_system,
 };
+pub use coordinates::{
+    CoordinateOptions, RankMethod, SvdCoordinates, hessenberg_form, svd_coordinates,
+    triangularize_e,
+};
+pub(crate) use reduction::{Judges, Reduction};
+pub use staircase::{
+    HiddenPart, StaircaseOptions, SystemStaircase, controllability_staircase,
+    observability_staircase, two_input_staircase,
+};
+pub use transformed::Transformed;
 
 /// Checks a square pencil and returns its order.
 pub(crate) fn check_pencil<T: Scalar>(
@@ -27,9 +60,18 @@ pub(crate) fn check_system<T: Scalar>(
     c: &ArrayRef2<T>,
 ) -> Result<usize, InputError> {
     let order = check_pencil(a, e)?;
-    check::matrix("B", b, (order, b.ncols()))?;
-    check::matrix("C", c, (c.nrows(), order))?;
+    check_ports(a.dim(), b, c)?;
     Ok(order)
+}
+
+/// Checks `B` and `C` against the shape of the pencil.
+fn check_ports<T: Scalar>(
+    (rows, columns): (usize, usize),
+    b: &ArrayRef2<T>,
+    c: &ArrayRef2<T>,
+) -> Result<(), InputError> {
+    check::matrix("B", b, (rows, b.ncols()))?;
+    check::matrix("C", c, (c.nrows(), columns))
 }
 
 /// Checks an option that must be finite and not negative.

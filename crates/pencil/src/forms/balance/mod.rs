@@ -42,25 +42,7 @@ pub struct BalanceOptions {
     pub ports: PortScaling,
 }
 
-impl BalanceOptions {
-    /// Sets [`Self::tolerance`].
-    #[must_use]
-    pub fn tolerance(self, tolerance: Tolerance) -> Self {
-        Self { tolerance, ..self }
-    }
-
-    /// Sets [`Self::threshold`].
-    #[must_use]
-    pub fn threshold(self, threshold: f64) -> Self {
-        Self { threshold, ..self }
-    }
-
-    /// Sets [`Self::ports`].
-    #[must_use]
-    pub fn ports(self, ports: PortScaling) -> Self {
-        Self { ports, ..self }
-    }
-}
+setters!(BalanceOptions { tolerance: Tolerance, threshold: f64, ports: PortScaling });
 
 /// The result of [`balance_pencil`], with `L = diag(left)` and `R = diag(right)`.
 #[derive(Clone, Debug, Serialize, Deserialize)]

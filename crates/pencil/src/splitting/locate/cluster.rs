@@ -21,10 +21,11 @@ const MEAN_CONDITION: f64 = 1e3;
 /// Test points divide a segment in this ratio, since a third eigenvalue often lies in the middle.
 const OFF_CENTER: f64 = 0.45;
 
-/// The class of each eigenvalue of a Schur form.
+/// The class of each eigenvalue of a Schur form from position `first` on.
 pub(super) fn locations<T: Scalar>(
     s: &ArrayRef2<T>,
     t: Option<&ArrayRef2<T>>,
+    first: usize,
     values: &[Complex64],
     region: &Region,
     options: &BoundaryOptions,
@@ -34,7 +35,7 @@ pub(super) fn locations<T: Scalar>(
         |m, k: usize| frobenius_norm(m).max(options.original_norms[k]).max(f64::MIN_POSITIVE);
     let norms = [norm(s, 0), t.map_or(1.0, |t| norm(t, 1))];
     let scale = |(i, z): (usize, &Complex64)| {
-        t.map_or(norms[0], |t| (norms[0] + z.norm() * norms[1]) / t[[i, i]].abs())
+        t.map_or(norms[0], |t| (norms[0] + z.norm() * norms[1]) / t[[first + i, first + i]].abs())
     };
     let scales: Vec<_> = values.iter().enumerate().map(scale).collect();
     let spectrum = Spectrum { values, scales, region, options };
@@ -42,7 +43,7 @@ pub(super) fn locations<T: Scalar>(
     if seeds.is_empty() {
         return plain;
     }
-    let form = Triangular::new(s, t, values, norms, options.accuracy);
+    let form = Triangular::new(s, t, first, values, norms, options.accuracy);
     let judge = Judge { spectrum, form, bounds: vec![OnceCell::new(); values.len()] };
     let (mut locations, mut taken) = (plain, vec![false; values.len()]);
     for seed in seeds {

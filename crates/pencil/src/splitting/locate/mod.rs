@@ -5,11 +5,13 @@ mod sensitivity;
 #[cfg(test)]
 mod tests;
 
-use dsys_linalg::{Complex64, GeneralizedEigenvalue, InputError, Scalar, diagonal_blocks, schur};
+use std::ops::Range;
+
+use dsys_linalg::{Complex64, InputError, Scalar, diagonal_blocks};
 use ndarray::{ArrayRef2, s};
 use serde::{Deserialize, Serialize};
 
-use crate::forms::{check_not_negative, check_pencil};
+use crate::forms::{Transformed, check_not_negative, check_pencil, setters};
 use crate::{Error, Location, Region};
 
 /// How near to the boundary of a region an eigenvalue counts as on it.
@@ -40,32 +42,15 @@ impl Default for BoundaryOptions {
     }
 }
 
+setters!(BoundaryOptions {
+    offset: f64,
+    absolute_offset: f64,
+    accuracy: f64,
+    original_norms: [f64; 2],
+});
+
 impl BoundaryOptions {
-    /// Sets [`Self::offset`].
-    #[must_use]
-    pub fn offset(self, offset: f64) -> Self {
-        Self { offset, ..self }
-    }
-
-    /// Sets [`Self::absolute_offset`].
-    #[must_use]
-    pub fn absolute_offset(self, absolute_offset: f64) -> Self {
-        Self { absolute_offset, ..self }
-    }
-
-    /// Sets [`Self::accuracy`].
-    #[must_use]
-    pub fn accuracy(self, accuracy: f64) -> Self {
-        Self { accuracy, ..self }
-    }
-
-    /// Sets [`Self::original_norms`].
-    #[must_use]
-    pub fn original_norms(self, original_norms: [f64; 2]) -> Self {
-        Self { original_norms, ..self }
-    }
-
-    fn check(&self) -> Result<(), InputError> {
+    pub(crate) fn check(&self) -> Result<(), InputError> {
         check_not_negative("the offset", self.offset)?;
         check_not_negative("the absolute offset", self.absolute_offset)?;
         check_not_negative("the accuracy", self.accuracy)?;
@@ -91,7 +76,8 @@ pub struct LocatedEigenvalue {
 /// or outside, in a way that does not depend on rounding errors.
 ///
 /// A (generalized) Schur form is used as it is, and the result follows its diagonal; anything
-/// else is brought to that form first. For a singular `E` see `split_spectrum`.
+/// else is brought to that form first. For a singular `E` see
+/// [`split_spectrum`](super::split_spectrum).
 ///
 /// Rounding splits a Jordan block of size `k` into a ring of radius `ε^(1/k)`, which no fixed
 /// offset covers, but leaves the mean of the ring accurate. So eigenvalues near the boundary are
@@ -121,74 +107,32 @@ pub fn locate_eigenvalues<T: Scalar>(
     region: &Region,
     options: &BoundaryOptions,
 ) -> Result<Vec<LocatedEigenvalue>, Error> {
-    check_pencil(a, e)?;
-    if let Some(values) = diagonal_eigenvalues(a, e)? {
-        return locate_in_form(a, e, &values, region, options);
+    let order = check_pencil(a, e)?;
+    let mut form = Transformed::of_pencil(a, e, false);
+    if !form.is_schur_form()? {
+        form.triangularize(0..order)?;
     }
-    if let Some(e) = e {
-        let form = dsys_linalg::generalized_schur(a, e)?;
-        let values = finite_values(&form.eigenvalues)?;
-        locate_in_form(&form.s, Some(&form.t), &values, region, options)
-    } else {
-        let form = schur(a)?;
-        locate_in_form(&form.t, None, &form.eigenvalues, region, options)
-    }
+    locate_in_form(&form, 0..order, region, options)
 }
 
-/// [`locate_eigenvalues`] for a Schur form whose eigenvalues are known.
+/// [`locate_eigenvalues`] for the finite eigenvalues in a window of a Schur form. The rest of the
+/// form, which may hold infinite ones, has a part in their sensitivity.
 pub(crate) fn locate_in_form<T: Scalar>(
-    s: &ArrayRef2<T>,
-    t: Option<&ArrayRef2<T>>,
-    values: &[Complex64],
+    form: &Transformed<T>,
+    window: Range<usize>,
     region: &Region,
     options: &BoundaryOptions,
 ) -> Result<Vec<LocatedEigenvalue>, Error> {
     region.check()?;
     options.check()?;
-    let mut locations = cluster::locations(s, t, values, region, options);
-    for pair in diagonal_blocks(s).into_iter().filter(|block| block.len() == 2) {
-        if locations[pair.start] != locations[pair.start + 1] {
+    let values = form.eigenvalues(window.clone())?;
+    let (s, t) = (&form.a, form.e.as_deref());
+    let mut locations = cluster::locations(s, t, window.start, &values, region, options);
+    for pair in diagonal_blocks(&s.slice(s![window.clone(), window])) {
+        if locations[pair.start] != locations[pair.end - 1] {
             locations[pair].fill(Location::Boundary);
         }
     }
-    let located = values.iter().zip(locations);
-    Ok(located.map(|(&value, location)| LocatedEigenvalue { value, location }).collect())
-}
-
-/// The quotients of eigenvalues that must be finite.
-pub(crate) fn finite_values(pairs: &[GeneralizedEigenvalue]) -> Result<Vec<Complex64>, InputError> {
-    pairs.iter().map(|pair| pair.finite().ok_or_else(infinite_eigenvalue)).collect()
-}
-
-fn infinite_eigenvalue() -> InputError {
-    InputError::value("E", "must be invertible here, but an eigenvalue is infinite or overflows")
-}
-
-/// The eigenvalues along the diagonal, or `None` if the pencil is not a Schur form.
-fn diagonal_eigenvalues<T: Scalar>(
-    a: &ArrayRef2<T>,
-    e: Option<&ArrayRef2<T>>,
-) -> Result<Option<Vec<Complex64>>, Error> {
-    let is_zero_from = |m: &ArrayRef2<T>, row, j| m.slice(s![row.., j]).iter().all(T::is_zero);
-    let mut values = Vec::with_capacity(a.nrows());
-    for block in diagonal_blocks(a) {
-        let is_reduced =
-            |j| is_zero_from(a, block.end, j) && e.is_none_or(|e| is_zero_from(e, j + 1, j));
-        if !block.clone().all(is_reduced) {
-            return Ok(None);
-        }
-        let square = s![block.clone(), block.clone()];
-        let found = match e {
-            Some(e) => finite_values(&dsys_linalg::generalized_eigenvalues(
-                &a.slice(square),
-                &e.slice(square),
-            )?)?,
-            None => dsys_linalg::eigenvalues(&a.slice(square))?,
-        };
-        if block.len() == 2 && (T::IS_COMPLEX || found[0].im == 0.0) {
-            return Ok(None);
-        }
-        values.extend(found);
-    }
-    Ok(Some(values))
+    let located = values.into_iter().zip(locations);
+    Ok(located.map(|(value, location)| LocatedEigenvalue { value, location }).collect())
 }

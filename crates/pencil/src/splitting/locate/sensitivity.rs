@@ -11,6 +11,8 @@ pub(super) struct Triangular {
     t: Option<Array2<Complex64>>,
     /// The eigenvalue of the given pencil that corresponds to 1.
     unit: f64,
+    /// The position of the first finite eigenvalue, from which they are counted.
+    first: usize,
     accuracy: f64,
     probe: Array1<Complex64>,
 }
@@ -20,11 +22,12 @@ impl Triangular {
     pub(super) fn new<T: Scalar>(
         s: &ArrayRef2<T>,
         t: Option<&ArrayRef2<T>>,
+        first: usize,
         values: &[Complex64],
         norms: [f64; 2],
         accuracy: f64,
     ) -> Self {
-        let order = values.len();
+        let order = s.nrows();
         let normalized = |m: &ArrayRef2<T>, norm: f64| {
             let mut copy = zeros(order, order);
             copy.zip_mut_with(m, |entry, given| *entry = given.div_real(norm).as_c());
@@ -34,11 +37,12 @@ impl Triangular {
             s: normalized(s, norms[0]),
             t: t.map(|t| normalized(t, norms[1])),
             unit: norms[0] / norms[1],
+            first,
             accuracy,
             probe: Sampler::new(0).matrix(order, 1).column(0).to_owned(),
         };
         for pair in diagonal_blocks(s).into_iter().filter(|block| block.len() == 2) {
-            form.split_pair(pair.start, values[pair.start] / form.unit);
+            form.split_pair(pair.start, values[pair.start - first] / form.unit);
         }
         form
     }
@@ -111,6 +115,7 @@ impl Triangular {
 
     /// The first-order bound on the error of eigenvalue `i`; huge for a defective one.
     pub(super) fn error_bound(&self, i: usize) -> f64 {
+        let i = self.first + i;
         let z = self.s[[i, i]] / self.beta(i);
         let mut right = Array1::zeros(self.probe.len());
         right[i] = Complex64::ONE;
