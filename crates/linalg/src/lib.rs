@@ -34,6 +34,7 @@ use {blas_src as _, openblas_src as _};
 mod blas;
 pub mod check;
 mod error;
+mod exponential;
 mod factor;
 mod matrix;
 mod packed;
@@ -48,6 +49,7 @@ mod sylvester;
 
 pub use blas::*;
 pub use error::{Error, InputError};
+pub use exponential::exponential;
 pub use factor::*;
 pub use matrix::*;
 pub use num_complex::Complex64;

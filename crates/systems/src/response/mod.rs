@@ -1,1 +1,5 @@
-//! Frequency and time responses.
+//! Values of the transfer matrix, frequency responses and time responses.
+
+mod point;
+
+pub use point::evaluate;
