@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use dsys_linalg::Progress;
@@ -48,6 +50,19 @@ impl Console {
             self.last_logged = Instant::now();
             print_line(format_args!("{} ({} s)", describe(progress), elapsed.as_secs()));
         }
+    }
+
+    /// Runs work that reports no progress of its own, and shows its `stage` if it takes a while.
+    pub(crate) fn wait<R>(&mut self, stage: &'static str, work: impl FnOnce() -> R) -> R {
+        thread::scope(|scope| {
+            let (_running, ended) = mpsc::channel::<()>();
+            scope.spawn(move || {
+                while ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+                    self.progress(Progress::new(stage, 0));
+                }
+            });
+            work()
+        })
     }
 
     pub(crate) fn end_progress(&mut self) {

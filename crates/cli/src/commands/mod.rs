@@ -2,6 +2,8 @@
 
 mod convert;
 mod grid;
+mod pencil;
+mod solve;
 
 use clap::Subcommand;
 
@@ -12,6 +14,11 @@ use crate::report::Report;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
+    /// Solve a Lyapunov, Riccati or Sylvester equation
+    #[command(subcommand)]
+    Solve(solve::Command),
+    /// Find the Kronecker structure of A − λE: eigenvalues, infinite blocks and minimal indices
+    Pencil(pencil::Arguments),
     /// Study a power grid: its power flow, its modes, and a controller that damps them
     #[command(subcommand)]
     Grid(grid::Command),
@@ -22,6 +29,8 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(self, console: &mut Console) -> Result<Report, Failure> {
         match self {
+            Self::Solve(command) => solve::run(&command, console),
+            Self::Pencil(arguments) => pencil::run(&arguments, console),
             Self::Grid(command) => grid::run(command, console),
             Self::Convert(arguments) => convert::run(&arguments, console),
         }

@@ -2,4 +2,7 @@
 
 mod convert;
 mod grid;
+mod output;
+mod pencil;
 mod sandbox;
+mod solve;

@@ -65,3 +65,17 @@ impl Sandbox {
         assert!(stdout.is_empty() && stderr.contains(cause), "dsys {arguments}\n{stdout}{stderr}");
     }
 }
+
+/// Checks that two numbers, or arrays of them nested alike, agree to 1e-12.
+#[track_caller]
+pub(crate) fn assert_near(obtained: &Value, expected: Value) {
+    fn agree(first: &Value, second: &Value) -> bool {
+        match (first, second) {
+            (Value::Array(first), Value::Array(second)) => {
+                first.len() == second.len() && first.iter().zip(second).all(|(x, y)| agree(x, y))
+            }
+            _ => first.as_f64().zip(second.as_f64()).is_some_and(|(x, y)| (x - y).abs() <= 1e-12),
+        }
+    }
+    assert!(agree(obtained, &expected), "obtained {obtained}, expected {expected}");
+}

@@ -57,6 +57,12 @@ fn syntax_fault(error: serde_json::Error) -> Fault {
     let problem = message.trim_end_matches(&format!(" at line {line} column {column}"));
     let problem =
         if error.is_eof() { "the file ends before its JSON is complete" } else { problem };
+    let hint = match problem {
+        "expected value" => "; JSON has no comments, and nothing around its one object",
+        "invalid escape" => "; double each backslash, and save the file as UTF-8",
+        _ => "",
+    };
+    let problem = format_args!("{problem}{hint}");
     Fault::malformed(format_args!("line {line}, column {}", column.max(1)), problem)
 }
 
