@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::case::{Case, Network};
 use crate::{Error, Warning};
-use newton::Voltages;
+use newton::{Solution, Voltages};
 use schedule::{Hold, Schedule};
 
 /// A solution with a voltage below this is probably on the lower branch of the nose curve.
@@ -98,10 +98,10 @@ pub struct PowerFlow {
 /// Solves the power flow `V conj(Y V) = generation − load(|V|)` of all islands of a case.
 ///
 /// Newton's method in polar coordinates, with a sparse LU factorization in each step and a line
-/// search, starts from the stored voltages and, if that fails, from a flat profile. Generators
-/// hold their own bus at their set-point, without reactive limits, and a swing bus keeps its stored
-/// angle. The generators of one bus keep their scheduled outputs plus equal shares of the
-/// correction.
+/// search, starts from the stored voltages. If that fails or ends below 0.5 pu, it starts again
+/// from flat angles. Generators hold their own bus at their set-point, without reactive limits, and
+/// a swing bus keeps its stored angle. The generators of one bus keep their scheduled outputs plus
+/// equal shares of the correction.
 ///
 /// # Errors
 /// [`Error::InvalidData`]; [`Error::NoSwingBus`], which names the island; or
@@ -131,13 +131,42 @@ pub(crate) fn solve(
     }
     let mut warnings = Vec::new();
     let schedule = Schedule::new(case, network, options, &mut warnings)?;
-    let from = |start| newton::iterate(case, network, &schedule, start, options);
-    let solution = from(schedule.stored_start(case))
-        .or_else(|first| from(schedule.flat_start(case, network)).map_err(|_| first))?;
+    let solution = search(case, network, &schedule, options)?;
     let (buses, generation) = dispatch(case, network, &schedule, &solution.voltages);
     warnings.extend(doubts(case, network, &buses, &generation));
     let (iterations, residual) = (solution.iterations, solution.residual);
     Ok(PowerFlow { buses, generation, iterations, residual, warnings })
+}
+
+/// Tries one start after the other for a solution with ordinary voltages. Failing that, it returns
+/// the first solution of any kind, or the first failure.
+fn search(
+    case: &Case,
+    network: &Network,
+    schedule: &Schedule,
+    options: &FlowOptions,
+) -> Result<Solution, Error> {
+    let from = |start| newton::iterate(case, network, schedule, start, options);
+    let is_ordinary = |outcome: &Result<Solution, Error>| {
+        outcome.as_ref().is_ok_and(|found| !found.voltages.magnitudes.iter().copied().any(is_low))
+    };
+    let mut best = from(schedule.stored_start(case));
+    if is_ordinary(&best) {
+        return best;
+    }
+    let flat = schedule.flat_start(case, network);
+    for start in schedule.divided_start(network, &flat).into_iter().chain([flat]) {
+        let outcome = from(start);
+        if is_ordinary(&outcome) {
+            return outcome;
+        }
+        best = best.or_else(|first| outcome.map_err(|_| first));
+    }
+    best
+}
+
+fn is_low(magnitude: f64) -> bool {
+    magnitude > 0.0 && magnitude < LOW_VOLTAGE
 }
 
 /// The power at each bus and each generator.
@@ -180,7 +209,7 @@ fn doubts(
         !(least - SLACK..=most + SLACK).contains(&outputs[unit].im)
     });
     let beyond: Vec<_> = beyond.map(|&unit| &case.generators[unit]).collect();
-    let low = buses.iter().filter(|bus| bus.magnitude > 0.0 && bus.magnitude < LOW_VOLTAGE);
+    let low = buses.iter().filter(|bus| is_low(bus.magnitude));
     let low: Vec<_> = low.map(|bus| format!("bus {}", bus.bus)).collect();
     let warnings = [
         Warning::about("reactive limits are not enforced, and are exceeded", &beyond),

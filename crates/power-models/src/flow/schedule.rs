@@ -1,6 +1,7 @@
 //! What the power flow holds fixed, and where it starts.
 
-use dsys_linalg::Complex64;
+use dsys_linalg::sparse::{SparseLu, SparseMatrix};
+use dsys_linalg::{Complex64, zeros};
 
 use super::FlowOptions;
 use super::newton::Voltages;
@@ -107,5 +108,28 @@ impl Schedule {
             }
         }
         Voltages { magnitudes: self.magnitudes.clone(), angles }
+    }
+
+    /// A flat start with the magnitudes that the network gives when its loads are admittances.
+    /// Unlike equal magnitudes, these drive no huge currents through taps and tiny impedances.
+    pub(super) fn divided_start(&self, network: &Network, flat: &Voltages) -> Option<Voltages> {
+        let (count, phasors) = (network.nodes.len(), flat.phasors());
+        let (mut entries, mut sources) = (Vec::new(), zeros(count, 1));
+        for (row, node) in network.nodes.iter().enumerate() {
+            if self.holds[row] == Hold::Power {
+                entries.extend(node.admittances.iter().map(|&(column, y)| (row, column, y)));
+                entries.push((row, row, (node.demand(1.0) - self.generation[row]).conj()));
+            } else {
+                entries.push((row, row, Complex64::ONE));
+                sources[[row, 0]] = phasors[row];
+            }
+        }
+        let matrix = SparseMatrix::from_triplets((count, count), entries).ok()?;
+        let divided = SparseLu::new(&matrix).ok()?.solve(&sources).ok()?;
+        let mut start = flat.clone();
+        for node in (0..count).filter(|&node| self.holds[node] == Hold::Power) {
+            start.magnitudes[node] = divided[[node, 0]].norm();
+        }
+        Some(start)
     }
 }

@@ -79,6 +79,21 @@ fn a_bad_start_gives_way_to_a_flat_one_with_the_phase_shifts() {
 }
 
 #[test]
+fn tiny_impedances_with_taps_do_not_lead_to_a_collapsed_solution() {
+    let mut sampler = Sampler::new(3);
+    for _ in 0..50 {
+        let mut case = two_area().0;
+        let expected = solved(&case).buses[6].voltage();
+        let ratio = Complex64::from_polar(sampler.uniform(0.9..1.1), sampler.uniform(-0.6..0.6));
+        let leg = Branch::new(7, 12, Complex64::new(0.0, 1e-7), 0.0);
+        case.branches.push(Branch { ratio, ..leg });
+        case.buses.push(Bus { angle: sampler.uniform(-1.0..1.0), ..Bus::new(12, BusKind::Load) });
+        case.loads[0].bus = 12;
+        assert!((solved(&case).buses[11].voltage() * ratio - expected).norm() < 1e-5);
+    }
+}
+
+#[test]
 fn power_is_conserved_at_every_bus_of_random_meshes() {
     let mut sampler = Sampler::new(2);
     for side in [2, 3, 7, 30] {

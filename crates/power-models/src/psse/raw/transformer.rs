@@ -12,7 +12,7 @@ use crate::psse::record::{Field, Record};
 
 const WATTS_PER_MEGAWATT: f64 = 1e6;
 /// Stands in for a leg of the star whose impedance cancels to zero.
-const LEAST_LEG: f64 = 1e-8;
+const LEAST_LEG: f64 = 1e-7;
 
 const BUS_FIELDS: [Field; 3] = [(0, "I"), (1, "J"), (2, "K")];
 const IMPEDANCE_FIELDS: [[&str; 3]; 3] =

@@ -41,7 +41,8 @@ impl<'a> Reader<'a> {
 
     fn name_if(&mut self, in_service: bool, head: &Record) {
         if in_service {
-            self.unsupported.push(format!("{} '{}' (line {})", head.kind, head.text(0), head.line));
+            let name = head.text(0).escape_debug();
+            self.unsupported.push(format!("{} '{name}' (line {})", head.kind, head.line));
         }
     }
 
