@@ -28,6 +28,30 @@ pub enum Error {
         /// That of the second.
         second: Sampling,
     },
+    /// Two systems to be joined do not fit.
+    #[error(
+        "cannot form the {operation} of a {} by {} and a {} by {} system (outputs by inputs)",
+        first.0, first.1, second.0, second.1
+    )]
+    SizeMismatch {
+        /// The interconnection, in words.
+        operation: &'static str,
+        /// The outputs and inputs of the first system.
+        first: (usize, usize),
+        /// Those of the second.
+        second: (usize, usize),
+    },
+    /// The equations of a feedback loop do not determine its signals.
+    #[error("the loop is ill-posed: I − K G is singular at every frequency")]
+    IllPosedLoop,
+    /// The transfer matrix has no inverse.
+    #[error("the system has no inverse: its normal rank is {normal_rank}, but its size {size}")]
+    NotInvertible {
+        /// The rank of the transfer matrix at almost every point.
+        normal_rank: usize,
+        /// The number of inputs and of outputs.
+        size: usize,
+    },
     /// The algebraic equations do not determine the algebraic variables.
     #[error("the algebraic equations are singular: the index is above one, or the pencil singular")]
     SingularAlgebraicPart,
@@ -109,6 +133,6 @@ impl From<dsys_lyapunov_riccati::Error> for Error {
 impl Error {
     /// Whether the input is malformed, as opposed to well formed but without a result.
     pub fn is_bad_input(&self) -> bool {
-        matches!(self, Self::Input(_) | Self::SamplingMismatch { .. })
+        matches!(self, Self::Input(_) | Self::SamplingMismatch { .. } | Self::SizeMismatch { .. })
     }
 }

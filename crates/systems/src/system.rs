@@ -1,11 +1,33 @@
 //! The dense system type.
 
+mod parts;
+
 use std::fmt;
 
-use dsys_linalg::{InputError, Scalar, check, column_major, identity, zeros};
+use dsys_linalg::{
+    Complex64, InputError, Scalar, check, column_major, identity, to_complex, zeros,
+};
 use dsys_pencil::TimeDomain;
 use ndarray::{Array2, ArrayRef2, CowArray, Ix2};
 use serde::{Deserialize, Serialize};
+
+pub(crate) use parts::Parts;
+
+/// Gives an options type a by-value setter for each listed field.
+macro_rules! setters {
+    ($options:ty { $($field:ident: $type:ty),* $(,)? }) => {
+        impl $options {
+            $(
+                #[doc = concat!("Sets [`Self::", stringify!($field), "`].")]
+                #[must_use]
+                pub fn $field(self, $field: $type) -> Self {
+                    Self { $field, ..self }
+                }
+            )*
+        }
+    };
+}
+pub(crate) use setters;
 
 /// The time base of a system.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -187,6 +209,12 @@ impl<T: Scalar> DescriptorSystem<T> {
     /// The number of outputs.
     pub fn outputs(&self) -> usize {
         self.c.nrows()
+    }
+
+    /// The same system with complex entries.
+    pub fn to_complex(&self) -> DescriptorSystem<Complex64> {
+        let [a, b, c, d] = [&self.a, &self.b, &self.c, &self.d].map(|matrix| to_complex(matrix));
+        DescriptorSystem { a, e: self.e().map(to_complex), b, c, d, sampling: self.sampling }
     }
 }
 

@@ -1,1 +1,15 @@
 //! Poles, zeros, normal rank, properness and stability.
+//!
+//! [`poles`] and [`zeros`] describe a *realization*, with its hidden modes.
+
+mod boundary;
+mod rank;
+mod spectrum;
+#[cfg(test)]
+mod tests;
+
+pub use dsys_pencil::Location;
+pub use dsys_pencil::splitting::BoundaryOptions;
+pub(crate) use rank::require_regular;
+pub use rank::{NormalRank, RankOptions, is_regular, normal_rank};
+pub use spectrum::{Spectrum, SpectrumOptions, poles, zeros};
