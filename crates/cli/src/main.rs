@@ -1,7 +1,7 @@
 //! The `dsys` command: arguments in, tables or JSON out. All numerics are in the libraries.
 //!
 //! A command is a module of [`commands`] with its arguments and a function that returns a
-//! [`Report`](report::Report) or a [`Failure`](failure::Failure). It prints nothing itself.
+//! [`Report`](report::Report) or a [`Failure`]. It prints nothing itself.
 
 mod commands;
 mod console;
