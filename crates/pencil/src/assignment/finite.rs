@@ -112,11 +112,11 @@ pub fn assign_eigenvalues<T: Scalar>(
     let ([a_norm, e_norm], rank_gap) = (reduction.norms, reduction.judges.gap());
     let a_scale = a_norm + frobenius_norm(&reduction.form.b) * frobenius_norm(&reduction.form.c);
     let (form, closed) = (reduction.finish(), a - product(b, &gain)?);
-    let residual = form.residual(&closed, e, [a_scale, e_norm])?;
+    let residual = form.checked_residual(&closed, e, [a_scale, e_norm], rank_gap)?;
     let assigned_eigenvalues = verify::recomputed(&closed, e, &form, assigned.clone())?;
     Ok(Assignment {
         deviation: verify::deviation(&assigned_eigenvalues, &moves, a_norm / e_norm, options)?,
-        residual: verify::check_residual(residual, rank_gap.largest_dropped)?,
+        residual,
         fixed_eigenvalues: form.eigenvalues(assigned.end..order)?,
         unused_poles: targets.remaining(),
         infinite: 0..infinite,

@@ -6,7 +6,7 @@ use dsys_linalg::{Complex64, RankGap, Scalar, adjoint, frobenius_norm, identity,
 use ndarray::{Array2, ArrayRef2, Axis, s};
 use serde::{Deserialize, Serialize};
 
-use super::{least_norm, on_adjoint, verify};
+use super::{least_norm, on_adjoint};
 use crate::Error;
 use crate::forms::{HiddenPart, Reduction, StaircaseOptions, Transformed};
 use crate::kronecker::kernel::Window;
@@ -73,8 +73,7 @@ pub fn assign_infinite_eigenvalues<T: Scalar>(
     let (gain, derivative_gain) = (reduction.gain(&k)?, reduction.gain(&g)?);
     let (rank_gap, form) = (reduction.judges.gap(), reduction.finish());
     let closed = (a - product(b, &gain)?, e + product(b, &derivative_gain)?);
-    let residual = form.residual(&closed.0, Some(&closed.1), scales)?;
-    let residual = verify::check_residual(residual, rank_gap.largest_dropped)?;
+    let residual = form.checked_residual(&closed.0, Some(&closed.1), scales, rank_gap)?;
     let (assigned, fixed_eigenvalues) = (0..hidden.kept, hidden.eigenvalues);
     Ok(InfiniteAssignment {
         gain,

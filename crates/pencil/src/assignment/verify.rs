@@ -14,17 +14,6 @@ use crate::{Error, Region};
 const CLUSTER: f64 = 0.05;
 /// A target at or near zero is measured against this share of the largest move.
 const SMALL: f64 = 0.01;
-/// The residual of a closed-loop form above which it is not trusted.
-const RESIDUAL_LIMIT: f64 = 1e-8;
-
-/// Refuses a form whose residual is large, unless the caller's tolerance has allowed as much.
-pub(super) fn check_residual(residual: f64, dropped: f64) -> Result<f64, Error> {
-    if residual <= RESIDUAL_LIMIT.max(100.0 * dropped) {
-        Ok(residual)
-    } else {
-        Err(Error::Inaccurate { what: "the closed-loop form", residual })
-    }
-}
 
 /// The eigenvalues of the closed loop `A − λE` that belong to a diagonal block of its form. The
 /// rounding errors of the gain are in them, as they are not in the form.

@@ -65,7 +65,8 @@ pub struct SvdCoordinates<T> {
 /// `Q = I` from the right. It costs O(n³) and takes no rank decision.
 ///
 /// # Errors
-/// [`Error::Input`] for shapes that do not fit or non-finite entries.
+/// [`Error::Input`] for shapes that do not fit or non-finite entries, [`Error::Linalg`] for
+/// norms at the edge of overflow.
 #[doc(alias("sl_gstra", "TG01CD", "TG01DD"))]
 pub fn triangularize_e<T: Scalar>(
     a: &ArrayRef2<T>,
@@ -76,6 +77,7 @@ pub fn triangularize_e<T: Scalar>(
 ) -> Result<Transformed<T>, Error> {
     check_system(a, Some(e), b, c)?;
     let mut form = Transformed::new(a, Some(e), b, c, true);
+    form.check_range()?;
     form.with_kernel(|work| match side {
         Side::Left => work.triangularize_e_by_rows(&work.whole()),
         Side::Right => work.triangularize_e_by_columns(&work.whole()),
@@ -87,7 +89,8 @@ pub fn triangularize_e<T: Scalar>(
 /// in O(n²) for each `λ`. An identity `E` stays so. The reduction is blocked and costs O(n³).
 ///
 /// # Errors
-/// [`Error::Input`] for shapes that do not fit or non-finite entries.
+/// [`Error::Input`] for shapes that do not fit or non-finite entries, [`Error::Linalg`] for
+/// norms at the edge of overflow.
 #[doc(alias("sl_gstra", "hess", "hessenberg_triangular", "TG01BD"))]
 pub fn hessenberg_form<T: Scalar>(
     a: &ArrayRef2<T>,
@@ -97,6 +100,7 @@ pub fn hessenberg_form<T: Scalar>(
 ) -> Result<Transformed<T>, Error> {
     let order = check_system(a, e, b, c)?;
     let mut form = Transformed::new(a, e, b, c, true);
+    form.check_range()?;
     form.make_hessenberg(0..order)?;
     Ok(form)
 }
@@ -113,7 +117,8 @@ pub fn hessenberg_form<T: Scalar>(
 /// are not scaled: [`balance_system`](super::balance_system) comes first if their units vary.
 ///
 /// # Errors
-/// [`Error::Input`] for shapes that do not fit, non-finite entries or a bad tolerance.
+/// [`Error::Input`] for shapes that do not fit, non-finite entries or a bad tolerance,
+/// [`Error::Linalg`] for norms at the edge of overflow.
 ///
 /// # Examples
 /// ```
@@ -139,6 +144,7 @@ pub fn svd_coordinates<T: Scalar>(
     let judge = |m| options.tolerance.judge(a.nrows().max(a.ncols()), frobenius_norm(m));
     let (mut a_judge, mut e_judge) = (judge(a)?, judge(e)?);
     let mut form = Transformed::new(a, Some(e), b, c, true);
+    form.check_range()?;
     let rank_e = form.reveal_rank_of_e(options.method, &mut e_judge)?;
     let rank_a22 = options
         .compress_a22

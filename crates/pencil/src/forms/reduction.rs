@@ -106,11 +106,10 @@ impl<T: Scalar> Reduction<T> {
         if form.e.is_none() {
             form.q = zeros(0, order);
         }
+        form.check_range()?;
         let norms = [frobenius_norm(&form.a), form.e.as_deref().map_or(1.0, frobenius_norm)];
-        let [a, e, b] = [norms[0], norms[1], frobenius_norm(&form.b)].map(|norm| {
-            let overflow = Error::Linalg(dsys_linalg::Error::Overflow);
-            if norm.is_finite() { Ok(tolerance.judge(order, norm)?) } else { Err(overflow) }
-        });
+        let [a, e, b] =
+            [norms[0], norms[1], frobenius_norm(&form.b)].map(|norm| tolerance.judge(order, norm));
         Ok(Self { form, judges: Judges { a: a?, e: e?, b: b? }, norms, scales })
     }
 

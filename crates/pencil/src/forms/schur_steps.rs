@@ -65,7 +65,8 @@ impl<T: Scalar> Transformed<T> {
     /// The eigenvalues along a diagonal block in Schur form, which must all be finite.
     ///
     /// # Errors
-    /// [`Error::Input`] if the window does not fit or an eigenvalue is not finite.
+    /// [`Error::Input`] if the window does not fit, [`Error::IllConditioned`] for an infinite
+    /// eigenvalue, [`Error::Linalg`] for one that overflows.
     pub fn eigenvalues(&self, window: Range<usize>) -> Result<Vec<Complex64>, Error> {
         self.check_window(&window)?;
         let mut values = Vec::with_capacity(window.len());
@@ -75,6 +76,10 @@ impl<T: Scalar> Transformed<T> {
             match &self.e {
                 Some(e) => {
                     let pairs = generalized_eigenvalues(&a.slice(square), &e.slice(square))?;
+                    if pairs.iter().any(|pair| pair.beta == 0.0) {
+                        let (what, condition) = ("the finite block of E", f64::INFINITY);
+                        return Err(Error::IllConditioned { what, condition });
+                    }
                     values.extend(pairs.iter().map(|pair| pair.alpha / pair.beta));
                 }
                 None if block.len() == 1 => values.push(a[[first, first]].as_c()),
@@ -82,10 +87,10 @@ impl<T: Scalar> Transformed<T> {
             }
         }
         if values.iter().all(|value| Complex64::is_finite(*value)) {
-            return Ok(values);
+            Ok(values)
+        } else {
+            Err(dsys_linalg::Error::Overflow.into())
         }
-        let problem = "must be invertible here, but an eigenvalue is infinite or overflows";
-        Err(InputError::value("E", problem).into())
     }
 
     /// Whether this position is the second of a 2 by 2 block.

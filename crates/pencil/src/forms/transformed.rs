@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use dsys_linalg::random::Sampler;
 use dsys_linalg::{
-    Adjoint, InputError, Scalar, adjoint, block_matrix, column_major, frobenius_norm, identity,
-    product, reversed_adjoint, zeros,
+    Adjoint, InputError, RankGap, Scalar, adjoint, block_matrix, column_major, frobenius_norm,
+    identity, product, reversed_adjoint, zeros,
 };
 use ndarray::{Array2, ArrayRef2, s};
 use serde::{Deserialize, Serialize};
@@ -16,6 +16,10 @@ use crate::kronecker::kernel::Working;
 
 /// The random vectors on which a residual is measured.
 const PROBES: usize = 4;
+/// The residual above which a form is not trusted.
+const RESIDUAL_LIMIT: f64 = 1e-8;
+/// The largest norm that leaves room for the sums within a transformation.
+const LARGEST_NORM: f64 = 1e305;
 
 /// The system `(Qᴴ (A − λE) Z, Qᴴ B, C Z)`, which has the transfer matrix of `(A − λE, B, C)`.
 ///
@@ -63,6 +67,16 @@ impl<T: Scalar> Transformed<T> {
         transformations: bool,
     ) -> Self {
         Self::new(a, e, &zeros(a.nrows(), 0), &zeros(0, a.ncols()), transformations)
+    }
+
+    /// Refuses data so near to overflow that a unitary transformation could reach it.
+    pub(crate) fn check_range(&self) -> Result<(), Error> {
+        let mut matrices = [&self.a, &self.b, &self.c].into_iter().chain(&self.e);
+        if matrices.all(|matrix| frobenius_norm(matrix) <= LARGEST_NORM) {
+            Ok(())
+        } else {
+            Err(dsys_linalg::Error::Overflow.into())
+        }
     }
 
     /// The subsystem of a diagonal block, as the start of a transformation of its own.
@@ -142,25 +156,30 @@ impl<T: Scalar> Transformed<T> {
     }
 
     /// How far the form is from `Qᴴ (A − λE) Z`, relative to `norms` and measured on a few random
-    /// vectors. Without a `q` of its own, a similarity is taken to be unitary.
-    pub(crate) fn residual(
+    /// vectors. More than rounding and the rank decisions explain is an error.
+    pub(crate) fn checked_residual(
         &self,
         a: &ArrayRef2<T>,
         e: Option<&ArrayRef2<T>>,
         norms: [f64; 2],
-    ) -> Result<f64, InputError> {
-        let q = if self.q.is_empty() { &self.z } else { &self.q };
+        rank_gap: RankGap,
+    ) -> Result<f64, Error> {
         let probes = Sampler::new(0).matrix::<T>(self.z.ncols(), PROBES);
         let lifted = product(&self.z, &probes)?;
         let mut residual = 0.0;
         let pencil = [(a, &self.a)].into_iter().chain(e.zip(self.e.as_ref()));
         for ((given, reduced), norm) in pencil.zip(norms) {
-            let error = product(q.h(), &product(given, &lifted)?)? - product(reduced, &probes)?;
+            let error =
+                product(self.q.h(), &product(given, &lifted)?)? - product(reduced, &probes)?;
             let size =
                 frobenius_norm(&error) / (PROBES as f64).sqrt() / norm.max(f64::MIN_POSITIVE);
             residual = if size.is_nan() { f64::INFINITY } else { size.max(residual) };
         }
-        Ok(residual)
+        if residual <= RESIDUAL_LIMIT.max(100.0 * rank_gap.largest_dropped) {
+            Ok(residual)
+        } else {
+            Err(Error::Inaccurate { what: "the reduced form", residual })
+        }
     }
 }
 

@@ -55,8 +55,10 @@ pub struct SpectralSplit<T> {
 /// from the QZ algorithm, to which a Jordan block at infinity looks like large finite eigenvalues.
 ///
 /// # Errors
-/// [`Error::Input`] for malformed data or options, [`Error::SingularPencil`], or
-/// [`Error::Linalg`] if the QZ algorithm fails.
+/// [`Error::Input`] for malformed data or options, [`Error::SingularPencil`],
+/// [`Error::IllConditioned`] if an eigenvalue is too large to compute but not infinite within the
+/// tolerance, [`Error::Linalg`] for overflow or without convergence, and [`Error::Inaccurate`] if
+/// the form fails its check.
 #[doc(alias("sl_gsep", "fisplit", "TG01LD", "TG01MD"))]
 pub fn split_infinite<T: Scalar>(
     a: &ArrayRef2<T>,
@@ -154,7 +156,7 @@ fn split<T: Scalar>(
         infinite_stairs: stairs,
         eigenvalues,
         rank_gap,
-        residual: form.residual(a, e, norms)?,
+        residual: form.checked_residual(a, e, norms, rank_gap)?,
         form,
     })
 }

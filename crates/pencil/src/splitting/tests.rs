@@ -169,6 +169,8 @@ fn degenerate_input_is_handled() {
     for bad in [array![[f64::NAN]], zeros(1, 2)] {
         assert!(split_spectrum(&bad, None, &region, &options).unwrap_err().is_bad_input());
     }
+    let huge = split_spectrum(&ndarray::Array2::from_elem((2, 2), 1e308), None, &region, &options);
+    assert_eq!(huge.unwrap_err(), Error::Linalg(dsys_linalg::Error::Overflow));
     let double = Transformed::of_pencil(&jordan(1.0, 2), None, true);
     let error = |leading| block_diagonalize(&double, leading, &Default::default()).unwrap_err();
     assert!(matches!(error(1), Error::IllConditioned { .. }) && error(3).is_bad_input());

@@ -89,7 +89,8 @@ pub struct LocatedEigenvalue {
 /// On a Schur form this costs O(n²), and as much again for each eigenvalue near the boundary.
 ///
 /// # Errors
-/// [`Error::Input`] for malformed data or options, or an eigenvalue that is not finite.
+/// [`Error::Input`] for malformed data or options, [`Error::IllConditioned`] for a singular `E`,
+/// [`Error::Linalg`] for overflow or without convergence.
 ///
 /// # Examples
 /// ```
@@ -109,6 +110,7 @@ pub fn locate_eigenvalues<T: Scalar>(
 ) -> Result<Vec<LocatedEigenvalue>, Error> {
     let order = check_pencil(a, e)?;
     let mut form = Transformed::of_pencil(a, e, false);
+    form.check_range()?;
     if !form.is_schur_form()? {
         form.triangularize(0..order)?;
     }
