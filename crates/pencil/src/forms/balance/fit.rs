@@ -11,6 +11,8 @@ const SWEEPS: usize = 24;
 const FITS: usize = 5;
 /// The share of entries that may be negligible by chance.
 const STRAGGLERS: f64 = 1e-3;
+/// From this many entries for each node on, a fit is dear.
+const DENSE: usize = 10;
 const NONE: f64 = f64::NEG_INFINITY;
 
 /// The exponents that balance the graph; zeros if it is balanced as it is.
@@ -18,23 +20,18 @@ pub(super) fn exponents(graph: &Graph) -> Vec<f64> {
     let mut state = Scaling { graph, exponents: vec![0.0; graph.layout.nodes()], levels: [0.0; 4] };
     state.levels = std::array::from_fn(|k| peak(&graph.edges[k], &state.exponents));
     if state.is_settled() {
-        return state.exponents;
+        // With `E` to fill the lines, one huge coupling can pass and yet drown the rest of `A`.
+        let is_drowned = !state.is_flat();
+        let flat = is_drowned.then(|| state.flattened()).flatten().filter(Scaling::is_flat);
+        return flat.unwrap_or(state).exponents;
     }
     state.equalize();
-    if state.is_dense_and_flat() && state.is_settled() {
+    let edges = graph.edges.iter().map(Vec::len).sum::<usize>();
+    if edges >= DENSE * state.exponents.len() && state.is_flat() && state.is_settled() {
         return state.exponents;
     }
     state.refine();
-    // What is still negligible is truly small, unless some scaling leaves nothing negligible.
-    if state.negligible_share() > STRAGGLERS {
-        let mut trial = state.clone();
-        let all = state.heights().map(|(edge, matrix, _)| Equation { edge, matrix, weight: 1.0 });
-        trial.fit_logarithms(&all.collect::<Vec<_>>());
-        if trial.negligible_share() <= STRAGGLERS {
-            state = trial;
-            state.refine();
-        }
-    }
+    state = state.flattened().unwrap_or(state);
     state.equalize();
     state.exponents
 }
@@ -113,11 +110,24 @@ impl Scaling<'_> {
         components
     }
 
-    /// Whether the fit would cost much and change little.
-    fn is_dense_and_flat(&self) -> bool {
-        let large = self.heights().filter(|entry| entry.2 >= -LARGE / 2.0).count();
-        let all: usize = self.graph.edges.iter().map(Vec::len).sum();
-        large >= 8 * self.exponents.len() && 4 * large >= 3 * all
+    /// Whether most entries are so near their level that a fit would change little.
+    fn is_flat(&self) -> bool {
+        self.share_below(-LARGE / 2.0) <= 0.25
+    }
+
+    /// The fit in which all entries have a say, if it leaves none negligible and there were some.
+    /// Otherwise those are truly small.
+    fn flattened(&self) -> Option<Self> {
+        if self.share_below(-NEGLIGIBLE) <= STRAGGLERS {
+            return None;
+        }
+        let mut trial = self.clone();
+        let all = self.heights().map(|(edge, matrix, _)| Equation { edge, matrix, weight: 1.0 });
+        trial.fit_logarithms(&all.collect::<Vec<_>>());
+        (trial.share_below(-NEGLIGIBLE) <= STRAGGLERS).then(|| {
+            trial.refine();
+            trial
+        })
     }
 
     /// Equalizes the largest entries of rows and columns, moving as little as that takes.
@@ -182,9 +192,9 @@ impl Scaling<'_> {
         equations
     }
 
-    fn negligible_share(&self) -> f64 {
-        let negligible = self.heights().filter(|entry| entry.2 < -NEGLIGIBLE).count();
-        negligible as f64 / self.graph.edges.iter().map(Vec::len).sum::<usize>() as f64
+    fn share_below(&self, height: f64) -> f64 {
+        let below = self.heights().filter(|entry| entry.2 < height).count();
+        below as f64 / self.graph.edges.iter().map(Vec::len).sum::<usize>().max(1) as f64
     }
 
     /// Fits again and again, since each fit changes which entries are negligible.

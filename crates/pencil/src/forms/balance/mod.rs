@@ -89,7 +89,8 @@ pub struct BalancedSystem<T> {
 ///
 /// 1. Entries below the tolerance are set aside as noise if a gap parts them from the others.
 /// 2. The pencil is left as it is if each row and column holds a large entry, and large entries
-///    link all rows and columns that any entries link.
+///    link all rows and columns that any entries link, unless many entries are tiny and a
+///    scaling makes all alike.
 /// 3. Otherwise, sweeps equalize the largest entries of rows and columns. Unless that suffices,
 ///    a least-squares fit of the logarithms then lifts the weak links of a sparse, triangular or
 ///    reducible pattern. Small entries beside larger links have no say in it.
