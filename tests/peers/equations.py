@@ -20,16 +20,17 @@ def workspace(n: int) -> int:
 
 
 def lyapunov(a: Matrix, q: Matrix, e: Matrix | None = None) -> Candidates:
-    n, work = len(a), workspace(len(a))
+    # The routines' untransposed form is A^T X E + E^T X A.
+    n, work, at = len(a), workspace(len(a)), fresh(a.T)
     if e is None:
         return {
-            "SB03MD (ctrlsys)": lambda: ctrlsys.sb03md("C", "X", "N", "T", n, fresh(a), -q)[0],
-            "SB03MD (Slycot)": lambda: slycot.sb03md57(a, C=-q, trana="T", ldwork=work)[2],
+            "SB03MD (ctrlsys)": lambda: ctrlsys.sb03md("C", "X", "N", "N", n, fresh(at), -q)[0],
+            "SB03MD (Slycot)": lambda: slycot.sb03md57(fresh(at), C=-q, ldwork=work)[2],
         }
-    mode, zero = ("C", "X", "N", "T", "U", n), np.zeros_like(a)
+    mode, et = ("C", "X", "N", "N", "L", n), fresh(e.T)
     return {
-        "SG03AD (ctrlsys)": lambda: ctrlsys.sg03ad(*mode, fresh(a), fresh(e), -q)[0],
-        "SG03AD (Slycot)": lambda: slycot.sg03ad(*mode, a, e, zero, zero, -q, ldwork=work)[4],
+        "SG03AD (ctrlsys)": lambda: ctrlsys.sg03ad(*mode, fresh(at), fresh(et), -q)[0],
+        "SG03AD (Slycot)": lambda: slycot.sg03ad(*mode, *map(fresh, (at, et, q, q)), -q, work)[4],
     }
 
 
@@ -39,19 +40,19 @@ def riccati(
     (n, m), work = b.shape, workspace(len(a))
     if e is None:
 
-        def g() -> Matrix:
-            """SB02MD takes B R^-1 B^T, and SB02MT is the routine that forms it."""
-            room = np.empty_like(a)
-            mode = ("G", "Z", "N", "U", n, m)
-            return ctrlsys.sb02mt(*mode, None, fresh(b), None, fresh(r), None, room)[0]
+        def standard() -> tuple[Matrix, Matrix, Matrix]:
+            """SB02MD takes G = B R^-1 B^T, and SB02MT is the routine that forms it."""
+            inputs = (None, fresh(b), None, fresh(r), None, np.empty_like(a))
+            return fresh(a), ctrlsys.sb02mt("G", "Z", "N", "U", n, m, *inputs)[0], fresh(q)
 
-        plain = (dico, "D", "U", "N", "S" if dico == "C" else "U", n)
+        mode = (dico, "D", "U", "N", "S" if dico == "C" else "U")
         return {
-            "SB02MD (ctrlsys)": lambda: ctrlsys.sb02md(*plain, fresh(a), g(), fresh(q))[0],
-            "SB02MD (Slycot)": lambda: slycot.sb02md(n, a, g(), q, dico, ldwork=work)[0],
+            "SB02MD (ctrlsys)": lambda: ctrlsys.sb02md(*mode, n, *standard())[0],
+            "SB02MD (Slycot)": lambda: slycot.sb02md(n, *standard(), *mode, ldwork=work)[0],
         }
-    mode, zero = (dico, "B", "N", "U", "Z", "N", "S", "N", n, m, 0), np.zeros_like(b)
+    head = (dico, "B", "N", "U", "Z", "N", "S", "N", n, m, 0)
+    given = (a, e, b, q, r, np.zeros_like(b))
     return {
-        "SG02AD (ctrlsys)": lambda: ctrlsys.sg02ad(*mode, *map(fresh, (a, e, b, q, r)), zero, 0.0)[0],
-        "SG02AD (Slycot)": lambda: slycot.sg02ad(*mode, a, e, b, q, r, zero, ldwork=work)[1],
+        "SG02AD (ctrlsys)": lambda: ctrlsys.sg02ad(*head, *map(fresh, given), 0.0)[0],
+        "SG02AD (Slycot)": lambda: slycot.sg02ad(*head, *map(fresh, given), ldwork=work)[1],
     }

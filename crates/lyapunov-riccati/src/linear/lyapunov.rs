@@ -9,6 +9,7 @@ use ndarray::{Array1, Array2, ArrayRef2};
 
 use super::pencil::{Form, Pencil, Route, transform_in, transform_out};
 use super::refinement::LinearEquation;
+use super::smith::Powers;
 use super::solvability::{Closest, Resonance, value};
 use super::{LinearOptions, LinearSolution};
 use crate::Error;
@@ -22,8 +23,9 @@ use crate::scaling::{Scaling, in_range};
 ///
 /// The method is Bartels and Stewart's, with a recursive blocked triangular solve, at the cost of
 /// one Schur form and about 10n³ flops in matrix products. A well-conditioned `E` is inverted
-/// rather than carried through QZ. The answer is refined until its residual is at rounding
-/// level, and QZ takes over if it does not get there.
+/// rather than carried through QZ, and up to order 256 a clearly stable pencil takes Smith's
+/// squared iteration, which needs no Schur form. The answer is refined until its residual is at
+/// rounding level, and the unitary reduction takes over if it does not get there.
 ///
 /// # Errors
 /// [`Error::Input`] for mismatched or non-finite data. [`Error::SingularOperator`] if two
@@ -49,7 +51,15 @@ pub fn solve_lyapunov<T: Scalar>(
 ) -> Result<LinearSolution<T>, Error> {
     // A bad Q is reported before the reduction, and ahead of a singular operator.
     check::matrix("Q", q, (check::square("A", a)?, a.nrows()))?;
-    LyapunovSolver::new(a, e, options)?.solve(q)
+    let solver = LyapunovSolver::unchecked(a, e, options)?;
+    if let Some(powers) = Powers::new(&solver.pencil, solver.domain) {
+        let (side, hermitian) = right_side(q);
+        let equation = Equation { powers: Some(&powers), ..solver.equation(false, hermitian) };
+        if let Ok(solution) = equation.solve_checked(Route::Fast, side) {
+            return Ok(solution);
+        }
+    }
+    solver.checked()?.solve(q)
 }
 
 /// The Schur form of one pencil, for any number of Lyapunov or Stein equations with it or with
@@ -71,8 +81,11 @@ impl<T: Scalar> LyapunovSolver<T> {
         e: Option<&ArrayRef2<T>>,
         options: &LinearOptions,
     ) -> Result<Self, Error> {
-        let solver = Self::unchecked(a, e, options)?;
-        Ok(Self { route: solver.equation(false, true).first_route()?, ..solver })
+        Self::unchecked(a, e, options)?.checked()
+    }
+
+    fn checked(self) -> Result<Self, Error> {
+        Ok(Self { route: self.equation(false, true).first_route()?, ..self })
     }
 
     pub(super) fn unchecked(
@@ -102,11 +115,7 @@ impl<T: Scalar> LyapunovSolver<T> {
 
     fn solve_with(&self, adjoint: bool, q: &ArrayRef2<T>) -> Result<LinearSolution<T>, Error> {
         check::matrix("Q", q, self.pencil.a.dim())?;
-        let mut side = -column_major(q);
-        let hermitian = is_hermitian_to_rounding(&side);
-        if hermitian {
-            symmetrize(&mut side);
-        }
+        let (side, hermitian) = right_side(q);
         self.equation(adjoint, hermitian).solve_checked(self.route, side)
     }
 
@@ -130,8 +139,18 @@ impl<T: Scalar> LyapunovSolver<T> {
     }
 
     pub(super) fn equation(&self, adjoint: bool, hermitian: bool) -> Equation<'_, T> {
-        Equation { solver: self, adjoint, hermitian }
+        Equation { solver: self, adjoint, hermitian, powers: None }
     }
+}
+
+/// `−Q`, and whether it is Hermitian.
+fn right_side<T: Scalar>(q: &ArrayRef2<T>) -> (Array2<T>, bool) {
+    let mut side = -column_major(q);
+    let hermitian = is_hermitian_to_rounding(&side);
+    if hermitian {
+        symmetrize(&mut side);
+    }
+    (side, hermitian)
 }
 
 /// Whether each entry matches its mirror image as closely as in a computed `B Bᴴ`. The test goes
@@ -162,6 +181,8 @@ pub(super) struct Equation<'a, T> {
     adjoint: bool,
     /// Whether the right side is Hermitian, which halves most of the work.
     hermitian: bool,
+    /// Smith's powers, which then stand in for the Schur form.
+    powers: Option<&'a Powers<T>>,
 }
 
 impl<T: Scalar> Equation<'_, T> {
@@ -214,6 +235,9 @@ impl<T: Scalar> LinearEquation<T> for Equation<'_, T> {
     }
 
     fn invert(&self, route: Route, c: &ArrayRef2<T>) -> Result<Array2<T>, Error> {
+        if let Some(powers) = self.powers {
+            return powers.invert(c, self.hermitian);
+        }
         let form = self.solver.pencil.form(route)?;
         let [inward, outward] = self.bases(form);
         let mut operator = triangular(form, self.solver.domain)?;
@@ -242,6 +266,6 @@ impl<T: Scalar> LinearEquation<T> for Equation<'_, T> {
     }
 
     fn has_two_routes(&self) -> bool {
-        self.solver.pencil.e.is_some()
+        self.solver.pencil.e.is_some() && self.powers.is_none()
     }
 }

@@ -8,6 +8,7 @@ mod lyapunov;
 mod options;
 mod pencil;
 mod refinement;
+mod smith;
 mod solvability;
 mod sylvester;
 #[cfg(test)]

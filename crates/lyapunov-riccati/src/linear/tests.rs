@@ -42,6 +42,14 @@ fn lyapunov<T: Scalar>(seed: u64, n: usize, m: usize, domain: TimeDomain, descri
             < 1e-12
     );
 
+    let once = solve_lyapunov(
+        &a,
+        descriptor.then_some(&*e),
+        &-operator(domain, &a, &e, &x),
+        &options(domain),
+    );
+    assert!(relative_error(&once.unwrap().x, &x) < 1e-12);
+
     let b = sampler.matrix::<T>(n, m);
     let q = b.dot(&adjoint(&b));
     let gramian = solver.solve(&q).unwrap();

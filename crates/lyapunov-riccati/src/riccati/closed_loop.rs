@@ -43,7 +43,9 @@ pub(super) fn judge<T: Scalar>(
         Some((Some(lu), _)) => eigenvalues(&lu.solve(&closed)?)?,
         Some((None, e)) => generalized_eigenvalues(&closed, e)?.into_iter().map(value).collect(),
     };
-    let mut size = frobenius_norm(&closed) / (problem.order() as f64).sqrt();
+    // The loop alone may be small only because its two parts cancel.
+    let mut size =
+        frobenius_norm(&closed).max(frobenius_norm(&problem.a)) / (problem.order() as f64).sqrt();
     if problem.domain == TimeDomain::Discrete {
         size = size.max(1.0);
     }

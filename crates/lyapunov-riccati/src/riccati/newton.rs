@@ -10,6 +10,9 @@ use crate::{Error, LinearOptions, LyapunovSolver};
 
 /// Far from the solution, and next to the boundary, each step only halves the error.
 const MAX_STEPS: usize = 50;
+const MAX_ROUNDINGS: usize = 128;
+/// The most tries of [`best_rounding`], times n³: a few hundredths of a second.
+const ROUNDING_BUDGET: f64 = 2e8;
 
 /// The outcome of [`refine`].
 pub(super) struct Refined<T> {
@@ -27,8 +30,11 @@ pub(super) fn refine<T: Scalar>(problem: &Problem<T>, start: Candidate<T>) -> Re
     let mut latest: Option<Candidate<T>> = None;
     let (mut last_length, mut stalls) = (f64::INFINITY, 0);
     for step in 1..=MAX_STEPS {
-        if result.best.worst_residual() <= target || stalls == 2 {
+        if result.best.worst_residual() <= target {
             return result;
+        }
+        if stalls == 2 {
+            return Refined { best: best_rounding(problem, result.best), ..result };
         }
         let current = latest.as_ref().unwrap_or(&result.best);
         let Ok(Some(correction)) = correction(problem, current) else { break };
@@ -43,6 +49,27 @@ pub(super) fn refine<T: Scalar>(problem: &Problem<T>, start: Candidate<T>) -> Re
         }
     }
     Refined { converged: false, ..result }
+}
+
+/// Where the terms cancel heavily, rounding the exact solution to `f64` leaves a residual that no
+/// Newton step removes, and that is a matter of chance: it varies a hundredfold among the
+/// multiples `(1 + kε) X`, which are as accurate as `X` but round differently. Takes the first of
+/// them with a small residual, or the best within a budget.
+fn best_rounding<T: Scalar>(problem: &Problem<T>, mut best: Candidate<T>) -> Candidate<T> {
+    let tries = MAX_ROUNDINGS.min((ROUNDING_BUDGET / (problem.order() as f64).powi(3)) as usize);
+    let x = best.x.clone();
+    for k in (1..).flat_map(|k| [k, -k]).take(tries) {
+        if best.residuals[1] <= 1e3 * f64::EPSILON {
+            break;
+        }
+        let multiple = &x * T::from_real(1.0 + f64::from(k) * f64::EPSILON);
+        if let Ok(other) = Candidate::new(problem, multiple)
+            && other.residuals[1] < best.residuals[1]
+        {
+            best = other;
+        }
+    }
+    best
 }
 
 /// The Newton step, or `None` if the closed loop shows that it leads to another solution.

@@ -242,6 +242,13 @@ fn time_scale_does_not_matter() {
 }
 
 #[test]
+fn a_loop_that_cancels_to_zero_is_flagged() {
+    let (one, minus_one) = (array![[1.0]], array![[-1.0]]);
+    let found = solve([&minus_one, &one, &minus_one, &one], &RiccatiOptions::default()).unwrap();
+    assert!(found.on_boundary && (found.x[[0, 0]] + 1.0).abs() < 1e-6);
+}
+
+#[test]
 fn each_fault_has_its_own_error() {
     let (one, zero, options) = (array![[1.0]], array![[0.0]], RiccatiOptions::default());
     let message = |matrices| solve(matrices, &options).unwrap_err().to_string();
