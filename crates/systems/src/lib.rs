@@ -1,6 +1,7 @@
 //! Descriptor systems `E x' = A x + B u`, `y = C x + D u`.
 
 pub mod algebra;
+pub mod dae;
 pub mod discretization;
 pub mod dissipativity;
 mod error;

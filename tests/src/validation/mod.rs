@@ -14,6 +14,7 @@
 //! ```
 
 mod case;
+mod dae;
 mod equations;
 mod even_pencils;
 mod formats;
@@ -38,6 +39,7 @@ pub fn run(suite: &mut Suite) {
     lure::run(suite);
     realizations::run(suite);
     norms::run(suite);
+    dae::run(suite);
     formats::run(suite);
     #[cfg(feature = "sparse")]
     grids::run(suite);

@@ -1,0 +1,1 @@
+//! Solvability, regularization, controllability and reachable sets of linear DAEs.

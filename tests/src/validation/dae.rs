@@ -1,0 +1,5 @@
+//! DAE analysis and reachable sets.
+
+use super::Suite;
+
+pub(super) fn run(_: &mut Suite) {}
