@@ -1,8 +1,11 @@
 //! Plane (Givens) rotations.
 
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
 use ndarray::{ArrayRef2, Axis, s};
 
-use crate::Scalar;
+use crate::{Scalar, column_major};
 
 /// The columns that [`Rotation::sweep_rows_upward`] treats together. Along one column each
 /// rotation waits for the one before, so it takes several to keep the processor busy.
@@ -81,16 +84,15 @@ impl<T: Scalar> Rotation<T> {
         let mut x = left.index_axis_move(Axis(1), first);
         let mut y = right.index_axis_move(Axis(1), 0);
         match (x.as_slice_mut(), y.as_slice_mut()) {
-            (Some(x), Some(y)) => vectorized(
-                #[inline(always)]
-                || {
-                    for (x, y) in x.iter_mut().zip(y) {
-                        (*x, *y) = self.apply(*x, *y);
-                    }
-                },
-            ),
+            (Some(x), Some(y)) => self.apply_to_slices(x, y),
             _ => self.apply_to(x, y),
         }
+    }
+
+    /// The rotation of two adjacent columns that turns the entries `[x y]` of a row into `[0 r]`.
+    #[inline]
+    pub fn zeroing_left(x: T, y: T) -> Self {
+        Self::zeroing(y, x).0.inverse().conj()
     }
 
     /// Applies `rotations[i]` to the rows `i` and `i + 1`, starting with the last rotation. A
@@ -100,44 +102,84 @@ impl<T: Scalar> Rotation<T> {
     /// If the matrix does not have more rows than there are rotations.
     #[doc(alias = "lasr")]
     pub fn sweep_rows_upward(rotations: &[Self], a: &mut ArrayRef2<T>) {
-        let mut rows = a.slice_mut(s![..=rotations.len(), ..]);
-        let columns = rows.axis_iter_mut(Axis(1)).map(|column| column.into_slice());
-        let Some(mut columns) = columns.collect::<Option<Vec<_>>>() else {
-            for (i, rotation) in rotations.iter().enumerate().rev() {
-                let (x, y) = rows.multi_slice_mut((s![i, ..], s![i + 1, ..]));
-                rotation.apply_to(x, y);
+        with_columns(&mut a.slice_mut(s![..=rotations.len(), ..]), |columns| {
+            let (groups, rest) = columns.as_chunks_mut::<INTERLEAVED>();
+            for group in groups {
+                #[cfg(target_arch = "x86_64")]
+                if x86::sweep_upward(rotations, group) {
+                    continue;
+                }
+                sweep_upward(rotations, group);
             }
+            for column in rest {
+                sweep_upward(rotations, std::array::from_mut(column));
+            }
+        });
+    }
+
+    /// Applies `rotations[j]` to the columns `j` and `j + 1`, starting with the last rotation.
+    ///
+    /// # Panics
+    /// If the matrix does not have more columns than there are rotations.
+    pub fn sweep_columns_leftward(rotations: &[Self], a: &mut ArrayRef2<T>) {
+        with_columns(&mut a.slice_mut(s![.., ..=rotations.len()]), |columns| {
+            for (j, rotation) in rotations.iter().enumerate().rev() {
+                let (left, right) = columns.split_at_mut(j + 1);
+                rotation.apply_to_slices(left[j], right[0]);
+            }
+        });
+    }
+
+    /// Clears the subdiagonal of the upper Hessenberg square at the bottom of a matrix by a
+    /// [leftward sweep](Self::sweep_columns_leftward), which it returns.
+    ///
+    /// # Panics
+    /// If the matrix has more columns than rows.
+    pub fn clear_subdiagonal(a: &mut ArrayRef2<T>) -> Vec<Self> {
+        let above = a.nrows().checked_sub(a.ncols()).expect("the matrix is not wide");
+        let mut rotations = Vec::with_capacity(a.ncols());
+        with_columns(a, |columns| {
+            for j in (1..columns.len()).rev() {
+                let (left, right) = columns.split_at_mut(j);
+                let (x, y, row) = (&mut *left[j - 1], &mut *right[0], above + j);
+                let rotation = Self::zeroing_left(x[row], y[row]);
+                rotation.apply_to_slices(&mut x[..=row], y);
+                x[row] = T::zero();
+                rotations.push(rotation);
+            }
+        });
+        rotations.reverse();
+        rotations
+    }
+
+    #[inline]
+    fn apply_to_slices(self, xs: &mut [T], ys: &mut [T]) {
+        #[cfg(target_arch = "x86_64")]
+        if x86::rotate(self, xs, ys) {
             return;
-        };
-        let (groups, rest) = columns.as_chunks_mut::<INTERLEAVED>();
-        vectorized(
-            #[inline(always)]
-            || {
-                for group in groups {
-                    sweep_upward(rotations, group);
-                }
-                for column in rest {
-                    sweep_upward(rotations, std::array::from_mut(column));
-                }
-            },
-        );
+        }
+        self.apply_to(xs, ys);
     }
 }
 
-#[inline(always)]
+/// Lends the columns of a matrix as slices, through a copy if they are not contiguous.
+fn with_columns<T: Scalar>(a: &mut ArrayRef2<T>, work: impl FnOnce(&mut [&mut [T]])) {
+    let mut copy = (a.nrows() > 1 && a.strides()[0] != 1).then(|| column_major(a));
+    let source = copy.as_deref_mut().unwrap_or(a);
+    let mut columns = Vec::with_capacity(source.ncols());
+    columns.extend(source.axis_iter_mut(Axis(1)).filter_map(|column| column.into_slice()));
+    work(&mut columns);
+    if let Some(copy) = copy {
+        a.assign(&copy);
+    }
+}
+
+#[inline]
 fn sweep_upward<T: Scalar, const N: usize>(rotations: &[Rotation<T>], columns: &mut [&mut [T]; N]) {
-    let last = rotations.len();
-    let mut columns = columns.each_mut().map(|column| &mut column[..=last]);
-    let mut carried: [T; N] = std::array::from_fn(|j| columns[j][last]);
-    for i in (0..last).rev() {
-        let rotation = rotations[i];
-        let mut lower = [T::zero(); N];
-        let upper: [T; N] = std::array::from_fn(|j| columns[j][i]);
-        for j in 0..N {
-            (carried[j], lower[j]) = rotation.apply(upper[j], carried[j]);
-        }
-        for j in 0..N {
-            columns[j][i + 1] = lower[j];
+    let mut carried: [T; N] = std::array::from_fn(|j| columns[j][rotations.len()]);
+    for (i, rotation) in rotations.iter().enumerate().rev() {
+        for (column, carried) in columns.iter_mut().zip(&mut carried) {
+            (*carried, column[i + 1]) = rotation.apply(column[i], *carried);
         }
     }
     for (column, entry) in columns.iter_mut().zip(carried) {
@@ -145,43 +187,36 @@ fn sweep_upward<T: Scalar, const N: usize>(rotations: &[Rotation<T>], columns: &
     }
 }
 
-/// Runs an inlined loop with the wide vector instructions of this processor. No operations are
-/// fused or reordered, so the result is the same on every processor.
-#[inline(always)]
-fn vectorized(work: impl FnOnce()) {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
-        fn with_avx2(work: impl FnOnce()) {
-            work();
-        }
-        // SAFETY: the processor has just been found to support AVX2.
-        return unsafe { with_avx2(work) };
-    }
-    work();
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::random::Sampler;
-    use crate::{Complex64, column_major};
+    use crate::{Complex64, frobenius_norm};
+
+    fn sweeps_match_single_rotations<T: Scalar>(count: usize) {
+        let mut sampler = Sampler::new(1);
+        let rotations: Vec<Rotation<T>> =
+            (0..count).map(|_| Rotation::zeroing(sampler.normal(), sampler.normal()).0).collect();
+        let a = sampler.matrix::<T>(8, 19);
+        let mut expected = a.clone();
+        for (i, rotation) in rotations.iter().enumerate().rev() {
+            let (x, y) = expected.multi_slice_mut((s![i, ..], s![i + 1, ..]));
+            rotation.apply_to(x, y);
+        }
+        for mut rows in [a.clone(), column_major(&a.t()).reversed_axes()] {
+            let mut columns = rows.clone().reversed_axes();
+            Rotation::sweep_rows_upward(&rotations, &mut rows);
+            Rotation::sweep_columns_leftward(&rotations, &mut columns);
+            assert!(frobenius_norm(&(rows - &expected)) < 1e-14);
+            assert!(frobenius_norm(&(columns - expected.t())) < 1e-14);
+        }
+    }
 
     #[test]
-    fn row_sweep_equals_column_rotations_of_the_transpose_in_any_memory_order() {
-        let mut sampler = Sampler::new(1);
-        let rotations: Vec<Rotation<Complex64>> =
-            (0..6).map(|_| Rotation::zeroing(sampler.normal(), sampler.normal()).0).collect();
-        let a = sampler.matrix::<Complex64>(8, 19);
-        let layouts = [a.clone(), column_major(&a.t()).reversed_axes()];
-        for mut swept in layouts {
-            let mut transposed = swept.clone().reversed_axes();
-            for (i, rotation) in rotations.iter().enumerate().rev() {
-                rotation.apply_to_columns(&mut transposed, i);
-            }
-            Rotation::sweep_rows_upward(&rotations, &mut swept);
-            assert_eq!(swept, transposed.t());
-            assert_ne!(swept, a);
+    fn sweeps_of_any_length_in_any_memory_order() {
+        for count in 0..8 {
+            sweeps_match_single_rotations::<f64>(count);
+            sweeps_match_single_rotations::<Complex64>(count);
         }
     }
 }

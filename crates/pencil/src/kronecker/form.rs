@@ -1,7 +1,7 @@
 //! The staircase and the Kronecker-like forms.
 
-use dsys_linalg::{RankGap, Scalar, Tolerance, check};
-use ndarray::{Array2, ArrayRef2};
+use dsys_linalg::{RankGap, Scalar, Tolerance, check, column_major};
+use ndarray::{Array2, ArrayRef2, s};
 use serde::{Deserialize, Serialize};
 
 use super::kernel::{Stair, Working, pertransposed};
@@ -322,7 +322,7 @@ pub(super) fn form_of_kind<T: Scalar>(
         pencil.pertranspose();
         // The factors refer to the pertransposed data, whose rows and columns run backwards.
         for factor in pencil.q.iter_mut().chain(&mut pencil.z) {
-            *factor = dsys_linalg::column_major(&factor.slice(ndarray::s![..;-1, ..]));
+            *factor = column_major(&factor.slice(s![..;-1, ..]));
         }
         infinite_stairs.reverse();
         (right, left) = (left.transposed(), right.transposed());

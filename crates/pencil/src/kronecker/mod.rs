@@ -25,12 +25,14 @@
 //!
 //! If doubt remains, the [`RankGap`](crate::RankGap) of the result has the ratio 1. An explicit
 //! relative tolerance is applied as it stands, without these steps.
+//!
+//! Step 1 doubles the cost of the staircase. Steps 2 and 3 stay O(n³), but may take tens of times
+//! as long.
 
 mod form;
-#[allow(dead_code, unused_imports, reason = "the kernel serves several modules of this crate")]
 pub(crate) mod kernel;
 mod range;
-pub(crate) mod reduction;
+mod reduction;
 mod structure;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -42,3 +44,4 @@ pub use form::{
 pub use kernel::Stair;
 pub use range::{RangeOptions, RangeRevealingForm, ZeroSelection, range_revealing_form};
 pub use structure::{KroneckerStructure, StructureOptions, check_regular, kronecker_structure};
+pub(crate) use structure::{rescale_eigenvalues, times_power_of_two};

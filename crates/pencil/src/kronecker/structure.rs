@@ -2,13 +2,13 @@
 
 use dsys_linalg::{
     Complex64, RankGap, Scalar, Side, Tolerance, Triangle, check, column_major, eigenvalues,
-    frobenius_norm, generalized_eigenvalues, max_norm, nearest_power_of_two, solve_triangular,
+    frobenius_norm, generalized_eigenvalues, solve_triangular,
 };
-use ndarray::{Array2, ArrayRef2};
+use ndarray::ArrayRef2;
 use serde::{Deserialize, Serialize};
 
 use super::kernel::{Stair, smallest_singular_value};
-use super::reduction::{Job, Reduction, reduce};
+use super::reduction::{Job, Reduction, reduce_in_units};
 use crate::Error;
 use crate::forms::{BalanceOptions, balance_pencil};
 
@@ -183,28 +183,31 @@ fn scale_and_reduce<T: Scalar>(
     check::finite("A", a)?;
     check::matrix("E", e, a.dim())?;
     let job = Job { tolerance: options.tolerance, left, ..Job::default() };
-    if !options.scales() {
-        return Ok((reduce(a, e, job)?, 0.0));
-    }
-    let mut balanced =
-        balance_pencil(a, e, &BalanceOptions::default().tolerance(options.tolerance))?;
-    let unit = normalize(&mut balanced.a) - normalize(&mut balanced.e);
-    Ok((reduce(&balanced.a, &balanced.e, job)?, unit))
+    let (reduction, units) = if options.scales() {
+        let balanced =
+            balance_pencil(a, e, &BalanceOptions::default().tolerance(options.tolerance))?;
+        reduce_in_units(&balanced.a, &balanced.e, job)?
+    } else {
+        reduce_in_units(a, e, job)?
+    };
+    Ok((reduction, units[0].log2() - units[1].log2()))
 }
 
-/// Divides by the power of two nearest to the largest entry, and returns its exponent.
-fn normalize<T: Scalar>(a: &mut Array2<T>) -> f64 {
-    let unit = nearest_power_of_two(max_norm(a));
-    a.mapv_inplace(|entry| entry.mul_real(unit.recip()));
-    unit.log2()
-}
-
-/// Multiplies eigenvalues by `2^exponent`, which need not be in range itself, and sorts them.
-pub(crate) fn rescale_eigenvalues(values: &mut [Complex64], exponent: f64) -> Result<(), Error> {
+/// `value · 2^exponent`, where the power need not be in range itself.
+pub(crate) fn times_power_of_two<T: Scalar>(value: T, exponent: f64) -> T {
     let half = (exponent / 2.0).round();
+    if value.is_zero() {
+        value
+    } else {
+        value.mul_real(half.exp2()).mul_real((exponent - half).exp2())
+    }
+}
+
+/// Multiplies eigenvalues by `2^exponent`, and sorts them.
+pub(crate) fn rescale_eigenvalues(values: &mut [Complex64], exponent: f64) -> Result<(), Error> {
     for value in values.iter_mut() {
         // Adding zero turns −0 into 0, which the order below would tell apart.
-        *value = *value * half.exp2() * (exponent - half).exp2() + Complex64::ZERO;
+        *value = times_power_of_two(*value, exponent) + Complex64::ZERO;
         if !value.is_finite() {
             return Err(dsys_linalg::Error::Overflow.into());
         }

@@ -6,7 +6,7 @@ use dsys_linalg::{
 };
 use ndarray::{ArrayRef2, s};
 
-use super::{Front, Window, Working};
+use super::{Front, Window, Working, pertransposed};
 use crate::Error;
 
 /// The fewest rows that one block step of the trapezoid's reduction takes.
@@ -18,9 +18,9 @@ const INVERSE_ITERATIONS: usize = 2;
 impl<T: Scalar> Working<T> {
     /// Brings a window of `E` to the form `[0 T; 0 0]` with an invertible upper triangular `T`.
     ///
-    /// Zero rows and columns are only permuted, and a sound triangle is left as it is. Otherwise
-    /// pivoted QR finds the rank; its triangle is checked by inverse iteration, and the singular
-    /// value decomposition decides if pivoting has missed a small singular value.
+    /// Zero rows and columns are only permuted, and a sound triangle is left as it is. Plain QR
+    /// serves a matrix of full rank, and pivoted QR any other. Their triangles are checked by
+    /// inverse iteration, and the singular values decide if pivoting has missed a small one.
     pub(crate) fn compress_e(
         &mut self,
         window: &Window,
@@ -32,6 +32,8 @@ impl<T: Scalar> Working<T> {
             0
         } else if is_upper_triangular(&block) && accepts_triangle(&block, judge) {
             block.nrows()
+        } else if self.compress_full_rank(window, &core, judge)? {
+            core.rows.len().min(core.columns.len())
         } else {
             self.compress_core(window, &core, judge)?
         };
@@ -67,6 +69,39 @@ impl<T: Scalar> Working<T> {
         Window::new(top..top + height, right - width..right)
     }
 
+    /// Compresses a core of full rank without pivoting. Any other is left as it is.
+    fn compress_full_rank(
+        &mut self,
+        window: &Window,
+        core: &Window,
+        judge: &mut RankJudge,
+    ) -> Result<bool, Error> {
+        let (block, wide) = (core.of(&self.e), core.rows.len() < core.columns.len());
+        let qr = if wide { Qr::new(&pertransposed(&block))? } else { Qr::new(&block)? };
+        let r = qr.r();
+        if !accepts_triangle(&r, judge) {
+            return Ok(false);
+        }
+        if wide {
+            self.reflect_columns(window.rows.end, core, &qr)?;
+        } else {
+            self.reflect_rows_beside(
+                &Window::new(core.rows.clone(), window.columns.clone()),
+                core,
+                &qr,
+            )?;
+            self.overwrite_e(core, &r);
+        }
+        Ok(true)
+    }
+
+    /// Sets a window of `E` to these rows and zeros below.
+    fn overwrite_e(&mut self, window: &Window, leading: &ArrayRef2<T>) {
+        let mut block = window.of_mut(&mut self.e);
+        block.fill(T::zero());
+        block.slice_mut(s![..leading.nrows(), ..]).assign(leading);
+    }
+
     fn compress_core(
         &mut self,
         window: &Window,
@@ -84,9 +119,7 @@ impl<T: Scalar> Working<T> {
             self.permute_columns(&columns, qr.permutation());
             // `E` is known already, so the reflectors need not touch the core.
             self.reflect_rows_beside(&rows, core, &qr)?;
-            let mut block = core.of_mut(&mut self.e);
-            block.fill(T::zero());
-            block.slice_mut(s![..rank, ..]).assign(&r.slice(s![..rank, ..]));
+            self.overwrite_e(core, &r.slice(s![..rank, ..]));
         } else {
             let factors = svd(&core.of(&self.e))?;
             rank = judge.rank(factors.values.iter().copied());

@@ -6,12 +6,10 @@
 
 use std::ops::Range;
 
-use dsys_linalg::{Adjoint, Qr, Rotation, Scalar, Side, product};
+use dsys_linalg::{Adjoint, Qr, Rotation, Scalar, Side, column_major, product};
 use ndarray::{Array2, s};
 
-use super::working::{
-    clear_below_diagonal, multiply_columns, multiply_rows, pertransposed, zeroing_left_entry,
-};
+use super::working::{clear_below_diagonal, multiply_columns, multiply_rows, pertransposed};
 use super::{Front, Window, Working};
 use crate::Error;
 
@@ -80,19 +78,19 @@ impl<T: Scalar> Working<T> {
             Rotation::sweep_rows_upward(reaching, &mut self.e.slice_mut(s![row.., first..end]));
         }
         if let Some(q) = &mut self.q {
-            for (i, rotation) in rotations.iter().enumerate().rev() {
-                rotation.conj().apply_to_columns(q, row + i);
-            }
+            let conjugates: Vec<_> = rotations.iter().map(|rotation| rotation.conj()).collect();
+            Rotation::sweep_columns_leftward(&conjugates, &mut q.slice_mut(s![.., row..]));
         }
     }
 
     fn remove_subdiagonal(&mut self, front: &Front, (row, column): (usize, usize), length: usize) {
         let rows = self.live_rows(front);
-        for k in (0..length).rev() {
-            let (i, j) = (row + k + 1, column + k);
-            let rotation = zeroing_left_entry(self.e[[i, j]], self.e[[i, j + 1]]);
-            self.rotate_columns(rotation, j, [rows.clone(), rows.start..i + 1]);
-            self.e[[i, j]] = T::zero();
+        let mut hessenberg =
+            self.e.slice_mut(s![rows.start..=row + length, column..=column + length]);
+        let rotations = Rotation::clear_subdiagonal(&mut hessenberg);
+        Rotation::sweep_columns_leftward(&rotations, &mut self.a.slice_mut(s![rows, column..]));
+        if let Some(z) = &mut self.z {
+            Rotation::sweep_columns_leftward(&rotations, &mut z.slice_mut(s![.., column..]));
         }
     }
 
@@ -147,7 +145,7 @@ impl<T: Scalar> Working<T> {
         rows: Range<usize>,
     ) -> Result<(), Error> {
         let reversed = Qr::new(&pertransposed(&block.of(&self.e)))?.q()?;
-        let v = dsys_linalg::column_major(&reversed.slice(s![..;-1, ..;-1]));
+        let v = column_major(&reversed.slice(s![..;-1, ..;-1]));
         let columns = block.columns.clone();
         multiply_columns(self.e.slice_mut(s![rows.start..block.rows.end, columns.clone()]), &v)?;
         multiply_columns(self.a.slice_mut(s![rows, columns.clone()]), &v)?;

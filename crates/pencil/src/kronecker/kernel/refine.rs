@@ -5,7 +5,7 @@
 
 use dsys_linalg::{Qr, Rotation, Scalar};
 
-use super::working::{clear_below_diagonal, zeroing_left_entry};
+use super::working::clear_below_diagonal;
 use super::{Stair, Window, Working};
 use crate::Error;
 
@@ -85,7 +85,7 @@ impl<T: Scalar> Working<T> {
 
     /// Rotates an entry of `A` into its right neighbour; both columns are zero further down.
     fn clear_a_entry(&mut self, row: usize, column: usize) {
-        let rotation = zeroing_left_entry(self.a[[row, column]], self.a[[row, column + 1]]);
+        let rotation = Rotation::zeroing_left(self.a[[row, column]], self.a[[row, column + 1]]);
         self.rotate_columns(rotation, column, [0..row + 1, 0..row + 1]);
         self.a[[row, column]] = T::zero();
     }

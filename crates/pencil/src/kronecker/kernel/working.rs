@@ -5,7 +5,7 @@ use std::ops::Range;
 use dsys_linalg::{
     Adjoint, Qr, Rotation, Scalar, Side, adjoint, column_major, identity, product, zeros,
 };
-use ndarray::{Array2, ArrayRef2, ArrayViewMut2, Axis, s};
+use ndarray::{Array2, ArrayRef2, ArrayViewMut2, s};
 
 use crate::Error;
 
@@ -128,12 +128,30 @@ impl<T: Scalar> Working<T> {
 
     /// Brings a window of `E` that is not tall to the form `[0 R]` by transforming its columns.
     pub(crate) fn triangularize_e_by_columns(&mut self, window: &Window) -> Result<(), Error> {
-        let qr = Qr::new(&pertransposed(&window.of(&self.e)))?;
-        for mut block in self.column_blocks(window) {
-            block.invert_axis(Axis(1));
-            qr.apply(Side::Right, &mut block)?;
+        self.reflect_columns(
+            window.rows.end,
+            window,
+            &Qr::new(&pertransposed(&window.of(&self.e)))?,
+        )
+    }
+
+    /// [`Self::triangularize_e_by_columns`] with the factorization of the pertransposed window,
+    /// where `A` reaches down to the row `bottom`.
+    pub(super) fn reflect_columns(
+        &mut self,
+        bottom: usize,
+        window: &Window,
+        qr: &Qr<T>,
+    ) -> Result<(), Error> {
+        let rows = [bottom, window.rows.start, self.z.as_ref().map_or(0, |z| z.nrows())];
+        for (matrix, rows) in [&mut self.a, &mut self.e].into_iter().chain(&mut self.z).zip(rows) {
+            qr.apply(Side::Right, &mut matrix.slice_mut(s![..rows, window.columns.clone();-1]))?;
         }
-        clear_below_diagonal(window.of_mut(&mut self.e), window.columns.len() - window.rows.len());
+        let mut block = window.of_mut(&mut self.e);
+        block.fill(T::zero());
+        block
+            .slice_mut(s![.., window.columns.len() - window.rows.len()..])
+            .assign(&pertransposed(&qr.r()));
         Ok(())
     }
 
@@ -199,11 +217,6 @@ impl<T: Scalar> Working<T> {
 /// The conjugate transpose with rows and columns in reverse order. Upper triangular stays so.
 pub(crate) fn pertransposed<T: Scalar>(a: &ArrayRef2<T>) -> Array2<T> {
     adjoint(&a.slice(s![..;-1, ..;-1]))
-}
-
-/// The rotation of two adjacent columns that turns the entries `[x y]` of a row into `[0 r]`.
-pub(super) fn zeroing_left_entry<T: Scalar>(x: T, y: T) -> Rotation<T> {
-    Rotation::zeroing(y, x).0.inverse().conj()
 }
 
 /// Clears what lies below the diagonal that starts in column `offset`.

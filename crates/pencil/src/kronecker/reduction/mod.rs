@@ -28,29 +28,29 @@ const RETRIES: [(f64, f64); 3] =
 
 /// What a reduction is to deliver.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Job {
-    pub(crate) tolerance: Tolerance,
+pub(super) struct Job {
+    pub(super) tolerance: Tolerance,
     /// Whether the left structure is split from the finite one.
-    pub(crate) left: bool,
+    pub(super) left: bool,
     /// Whether the blocks above the diagonal are needed.
-    pub(crate) form: bool,
-    pub(crate) q: bool,
-    pub(crate) z: bool,
+    pub(super) form: bool,
+    pub(super) q: bool,
+    pub(super) z: bool,
     /// The norms of the `A` and `E` that the pencil was cut from, if it was.
-    pub(crate) original_norms: [f64; 2],
+    pub(super) original_norms: [f64; 2],
 }
 
 /// A block upper triangular pencil: `stairs`, `rest` and `left` along the diagonal.
 #[derive(Clone, Debug)]
-pub(crate) struct Reduction<T> {
-    pub(crate) pencil: Working<T>,
+pub(super) struct Reduction<T> {
+    pub(super) pencil: Working<T>,
     /// The right and infinite structure.
-    pub(crate) stairs: Vec<Stair>,
+    pub(super) stairs: Vec<Stair>,
     /// A front without inputs; without outputs too if the left structure was split off.
-    pub(crate) rest: Front,
+    pub(super) rest: Front,
     /// The left structure, as the leading stairs of the pertransposed pencil.
-    pub(crate) left: Vec<Stair>,
-    pub(crate) gap: RankGap,
+    pub(super) left: Vec<Stair>,
+    pub(super) gap: RankGap,
 }
 
 impl<T> Reduction<T> {
@@ -75,14 +75,12 @@ struct Problem<T> {
 }
 
 /// Reduces a finite pencil, by the policy that the parent module describes.
-pub(crate) fn reduce<T: Scalar>(
+pub(super) fn reduce<T: Scalar>(
     a: &ArrayRef2<T>,
     e: &ArrayRef2<T>,
     job: Job,
 ) -> Result<Reduction<T>, Error> {
-    let units = [(a, 0), (e, 1)]
-        .map(|(matrix, i)| nearest_power_of_two(max_norm(matrix).max(job.original_norms[i])));
-    let mut reduction = Problem::new([a, e], units, job)?.solve()?;
+    let (mut reduction, units) = reduce_in_units(a, e, job)?;
     for (matrix, unit) in [&mut reduction.pencil.a, &mut reduction.pencil.e].into_iter().zip(units)
     {
         matrix.mapv_inplace(|entry| entry.mul_real(unit));
@@ -91,6 +89,17 @@ pub(crate) fn reduce<T: Scalar>(
         }
     }
     Ok(reduction)
+}
+
+/// [`reduce`] for `A` and `E` divided by the two powers of two that are returned.
+pub(super) fn reduce_in_units<T: Scalar>(
+    a: &ArrayRef2<T>,
+    e: &ArrayRef2<T>,
+    job: Job,
+) -> Result<(Reduction<T>, [f64; 2]), Error> {
+    let units = [(a, 0), (e, 1)]
+        .map(|(matrix, i)| nearest_power_of_two(max_norm(matrix).max(job.original_norms[i])));
+    Ok((Problem::new([a, e], units, job)?.solve()?, units))
 }
 
 impl<T: Scalar> Problem<T> {

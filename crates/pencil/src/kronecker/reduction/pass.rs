@@ -4,7 +4,7 @@ use dsys_linalg::{RankGap, RankJudge, Scalar, singular_values};
 
 use super::{Problem, Reduction};
 use crate::Error;
-use crate::kronecker::kernel::{Front, Stair, Window, Working};
+use crate::kronecker::kernel::{Front, Stair, Window, Working, smallest_singular_value};
 
 /// A value that differs from the shadow's by more than this share of itself is noise.
 const SETTLED: f64 = 0.1;
@@ -28,17 +28,27 @@ pub(super) struct Record {
     unsettled: bool,
     /// The decisions on `A`.
     gap: RankGap,
-    /// The smallest value that was kept of `E`.
+    /// The smallest singular value of the compressed `E`; infinite if it is empty.
     smallest_of_e: f64,
+    rank_of_e: usize,
 }
 
 impl Record {
-    /// Whether every value stands clear of the largest error that the stairs before it can have
-    /// passed on. Each stair divides the error by its smallest value and by that of `E`.
+    /// Whether every value stands clear of the largest error that the stairs can pass on. Each
+    /// multiplies the error by the condition number of `E`, and by the spectral norm of `A` over
+    /// its own smallest value.
     pub(super) fn rules_out_noise(&self) -> bool {
+        // What the known singular values leave of the Frobenius norm bounds all the rest.
+        let remainder = |known_squares: f64| (1.0 - known_squares).abs().sqrt();
+        let values = || self.values.iter().flatten().copied();
+        let rest_of_a = remainder(values().map(|value| value * value).sum());
+        let norm_of_a = (values().fold(0.0, f64::max) + 2.0 * rest_of_a).min(1.0);
+        let rest_of_e = remainder(self.rank_of_e as f64 * self.smallest_of_e.powi(2));
+        let condition =
+            ((self.smallest_of_e + 2.0 * rest_of_e).min(1.0) / self.smallest_of_e).max(1.0);
         let mut error = f64::EPSILON;
         self.values.iter().filter(|stair| !stair.is_empty()).all(|stair| {
-            error /= self.smallest_of_e * stair.iter().copied().fold(1.0, f64::min);
+            error *= condition * norm_of_a / stair.iter().copied().fold(1.0, f64::min);
             MARGIN * error < 1.0
         })
     }
@@ -76,7 +86,9 @@ impl<'a, T: Scalar> Pass<'a, T> {
     pub(super) fn run(mut self) -> Result<(Reduction<T>, Record), Error> {
         let mut rest = self.compress(&self.pencil.whole())?;
         let gap_of_e = self.judges[1].gap();
-        self.record.smallest_of_e = gap_of_e.smallest_kept;
+        self.record.smallest_of_e =
+            smallest_singular_value(&rest.square().of(&self.pencil.e)) / self.norms[1];
+        self.record.rank_of_e = rest.order;
         let stairs = self.leading_part(&mut rest)?;
         let mut left = Vec::new();
         if self.problem.job.left && rest.outputs > 0 {

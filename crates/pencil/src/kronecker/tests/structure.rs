@@ -67,6 +67,18 @@ fn long_chains_do_not_swallow_eigenvalues() {
 }
 
 #[test]
+fn a_small_coupling_in_the_data_is_not_taken_for_noise() {
+    let [mut a, e] = Blocks { right: vec![6], ..Blocks::default() }.canonical::<f64>();
+    a.diag_mut().assign(&array![-1.0, 0.5, 1.0, 0.0, -0.5, 2.0]);
+    a[[3, 4]] = 1e-9;
+    let mut sampler = Sampler::new(2);
+    let (q, z) = (sampler.unitary::<f64>(6).unwrap(), sampler.unitary::<f64>(7).unwrap());
+    let found = structure(&q.dot(&a).dot(&z), &q.dot(&e).dot(&z));
+    assert_eq!(found.right_indices, [6]);
+    assert!((1e-10..1e-9).contains(&found.rank_gap.smallest_kept), "{found:?}");
+}
+
+#[test]
 fn an_exact_chain_of_lags_has_no_zeros() {
     // In norm, the system pencil of 1/((s + 1) ⋯ (s + 20)) is within rounding of a singular one.
     let (mut a, mut e) = (zeros::<f64>(21, 21), identity::<f64>(21));
