@@ -54,7 +54,8 @@ fn hamiltonian(row: &mut Row, order: usize) -> Result<()> {
 
 /// Measures both sides by `Σλ² = trace A²`. The peer lists one eigenvalue of each pair `±λ`.
 fn compare(row: &mut Row, a: &Array2<f64>, ours: &[Complex64], theirs: Option<Array2<f64>>) {
-    let error = |sum: f64| (sum - (a * &a.t()).sum()).abs() / frobenius_norm(a).powi(2);
+    let (trace, scale) = ((a * &a.t()).sum(), frobenius_norm(a).powi(2));
+    let error = |sum: f64| (sum - trace).abs() / scale;
     row.residual(error(ours.iter().map(|value| (value * value).re).sum()));
     if let Some(parts) = theirs {
         row.peer_residual(error(2.0 * (parts.column(0).pow2() - parts.column(1).pow2()).sum()));

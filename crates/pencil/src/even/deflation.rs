@@ -1,5 +1,7 @@
 //! Orthogonal deflation of the infinite eigenvalues.
 
+use std::borrow::Cow;
+
 use dsys_linalg::{
     Adjoint, Qr, RankGap, Scalar, Side, block_matrix, column_major, identity, product,
 };
@@ -60,14 +62,16 @@ pub fn deflate_infinite<T: Scalar>(
     })
 }
 
-/// The pencil of the finite eigenvalues, and the basis to which it is compressed unless it is the
-/// whole pencil.
-pub(super) fn finite_part<T: Scalar>(
-    pencil: &Scaled<T>,
+/// A pencil, and the basis to which another was compressed to give it, unless they are the same.
+type Compressed<'a, T> = (Cow<'a, Scaled<T>>, Option<Array2<T>>);
+
+/// The pencil of the finite eigenvalues.
+pub(super) fn finite_part<'a, T: Scalar>(
+    pencil: &'a Scaled<T>,
     layers: &Layers<T>,
-) -> Result<(Scaled<T>, Option<Array2<T>>), Error> {
+) -> Result<Compressed<'a, T>, Error> {
     if layers.dynamic.is_square() {
-        return Ok((pencil.clone(), None));
+        return Ok((Cow::Borrowed(pencil), None));
     }
     let mut middle = block_matrix(&[&[layers.algebraic.view(), layers.dynamic.view()]])?;
     let constraints = product(middle.h(), &product(&pencil.m, &layers.algebraic)?)?;
@@ -76,7 +80,7 @@ pub(super) fn finite_part<T: Scalar>(
     // Leaving out the algebraic part of the basis keeps the noise of N there from the result.
     let coordinates = product(layers.dynamic.h(), &basis)?;
     let n = skew_congruence(&skew_congruence(&pencil.n, &layers.dynamic)?, &coordinates)?;
-    Ok((pencil.derived(&n, &hermitian_congruence(&pencil.m, &basis)?), Some(basis)))
+    Ok((Cow::Owned(pencil.derived(&n, &hermitian_congruence(&pencil.m, &basis)?)), Some(basis)))
 }
 
 /// Checks that a pencil is even with nonsingular `N`, and scales it uniformly.

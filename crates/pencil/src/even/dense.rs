@@ -2,22 +2,28 @@
 
 use std::ops::{Index, IndexMut, Range};
 
-use dsys_linalg::{Rotation, vectorized};
-use ndarray::{ArrayRef2, ArrayView2, ArrayViewMut2, ShapeBuilder, s};
+use dsys_linalg::{Rotation, transpose_block, vectorized};
+use ndarray::{ArrayRef2, ArrayView2, ArrayViewMut1, ArrayViewMut2, ShapeBuilder, s};
 
 /// A rotation of two neighbouring rows or columns.
 pub(super) type Givens = Rotation<f64>;
 
-/// The number of columns whose rows are rotated together, to fill the vector registers.
-const LANES: usize = 8;
-
 /// Rotations in the planes `(i, i + 1)` for consecutive `i`, in the order of their application.
 pub(super) type Chain = [(usize, Givens)];
 
-/// A real matrix whose columns are slices.
-#[derive(Clone, Debug)]
+/// The number of rows that a chain transforms at once, in vector registers.
+pub(super) const STRIP: usize = 16;
+/// The entries of a cache line.
+const LINE: usize = 8;
+/// The rotations that pass over a strip together. More would be too many streams to prefetch.
+const FUSED: usize = 8;
+
+/// A real matrix whose columns are aligned slices. Zeros pad it below and on the right, so that
+/// kernels can work on whole strips.
+#[derive(Debug)]
 pub(super) struct Dense {
     entries: Vec<f64>,
+    origin: usize,
     rows: usize,
     columns: usize,
     stride: usize,
@@ -26,8 +32,10 @@ pub(super) struct Dense {
 impl Dense {
     pub(super) fn zeros(rows: usize, columns: usize) -> Self {
         // An odd number of cache lines keeps the entries of a row in different cache sets.
-        let stride = 8 * (rows.div_ceil(8) | 1);
-        Self { entries: vec![0.0; stride * columns], rows, columns, stride }
+        let stride = rows.next_multiple_of(STRIP) + if rows == STRIP { 0 } else { LINE };
+        let entries = vec![0.0; stride * (columns + STRIP) + LINE];
+        let origin = entries.as_ptr().align_offset(LINE * size_of::<f64>()).min(LINE);
+        Self { entries, origin, rows, columns, stride }
     }
 
     pub(super) fn identity(order: usize) -> Self {
@@ -38,7 +46,12 @@ impl Dense {
 
     pub(super) fn copy_of(a: &ArrayRef2<f64>) -> Self {
         let mut copy = Self::zeros(a.nrows(), a.ncols());
-        copy.view_mut().assign(a);
+        for (j, column) in a.columns().into_iter().enumerate() {
+            match column.as_slice() {
+                Some(entries) => copy.column_mut(j).copy_from_slice(entries),
+                None => ArrayViewMut1::from(copy.column_mut(j)).assign(&column),
+            }
+        }
         copy
     }
 
@@ -52,35 +65,42 @@ impl Dense {
     }
 
     pub(super) fn view(&self) -> ArrayView2<'_, f64> {
-        ArrayView2::from_shape((self.stride, self.columns).f(), &self.entries)
-            .expect("the entries fill the padded columns")
-            .slice_move(s![..self.rows, ..])
+        let shape = (self.rows, self.columns).strides((1, self.stride));
+        ArrayView2::from_shape(shape, &self.entries[self.origin..]).expect("the columns fit")
     }
 
     pub(super) fn view_mut(&mut self) -> ArrayViewMut2<'_, f64> {
-        ArrayViewMut2::from_shape((self.stride, self.columns).f(), &mut self.entries)
-            .expect("the entries fill the padded columns")
-            .slice_move(s![..self.rows, ..])
+        let shape = (self.rows, self.columns).strides((1, self.stride));
+        ArrayViewMut2::from_shape(shape, self.tail(0, 0)).expect("the columns fit")
+    }
+
+    /// The storage from an entry on.
+    #[inline(always)]
+    fn tail(&mut self, i: usize, j: usize) -> &mut [f64] {
+        &mut self.entries[self.origin + i + j * self.stride..]
     }
 
     #[inline(always)]
     pub(super) fn column_mut(&mut self, j: usize) -> &mut [f64] {
-        &mut self.entries[j * self.stride..][..self.rows]
+        let rows = self.rows;
+        &mut self.tail(0, j)[..rows]
     }
 
     /// The columns `left < right`.
     #[inline(always)]
     pub(super) fn column_pair(&mut self, left: usize, right: usize) -> (&mut [f64], &mut [f64]) {
-        let (head, tail) = self.entries.split_at_mut(right * self.stride);
-        (&mut head[left * self.stride..][..self.rows], &mut tail[..self.rows])
+        let (rows, distance) = (self.rows, (right - left) * self.stride);
+        let (head, tail) = self.tail(0, left).split_at_mut(distance);
+        (&mut head[..rows], &mut tail[..rows])
     }
 
     /// Rotates the rows `i` and `i + 1` within some columns.
     #[inline(always)]
     pub(super) fn rotate_rows(&mut self, i: usize, g: Givens, columns: Range<usize>) {
-        let band = &mut self.entries[columns.start * self.stride..columns.end * self.stride];
-        for column in band.chunks_exact_mut(self.stride) {
-            (column[i], column[i + 1]) = g.apply(column[i], column[i + 1]);
+        let (stride, mut rest) = (self.stride, self.tail(i, columns.start));
+        for _ in columns {
+            (rest[0], rest[1]) = g.apply(rest[0], rest[1]);
+            rest = &mut rest[stride..];
         }
     }
 
@@ -91,36 +111,56 @@ impl Dense {
         rotate(g, &mut x[rows.clone()], &mut y[rows]);
     }
 
-    /// Applies a chain to the columns from `offset` on, within some rows.
+    /// Rotates the columns `j` and `j + 1`, which are zero from row `bottom` on. Running into
+    /// those zeros spares short columns a scalar loop.
+    #[inline(always)]
+    pub(super) fn rotate_tops(&mut self, j: usize, g: Givens, bottom: usize) {
+        let (stride, length) = (self.stride, bottom.next_multiple_of(4));
+        let (x, y) = self.tail(0, j).split_at_mut(stride);
+        for (x, y) in x[..length].as_chunks_mut::<4>().0.iter_mut().zip(y.as_chunks_mut::<4>().0) {
+            let (mut first, mut second) = (*x, *y);
+            rotate(g, &mut first, &mut second);
+            // An opaque address keeps the compiler from vectorizing across the chunks.
+            (*std::hint::black_box(x), *y) = (first, second);
+        }
+    }
+
+    /// Applies a chain to the columns from `offset` on, in every strip that meets the rows.
     pub(super) fn chain_columns(&mut self, chain: &Chain, offset: usize, rows: Range<usize>) {
+        let (stride, strips) = (self.stride, rows.start / STRIP..rows.end.div_ceil(STRIP));
+        let fused = if strips.len() > 1 { FUSED } else { usize::MAX };
+        let entries = self.tail(0, offset);
         vectorized(
             #[inline(always)]
             || {
-                for &(j, g) in chain {
-                    self.rotate_columns(offset + j, g, rows.clone());
+                for part in chain.chunks(fused) {
+                    for strip in strips.clone() {
+                        chain_strip(&mut entries[strip * STRIP..], stride, part);
+                    }
                 }
             },
         );
     }
 
-    /// Applies a chain to the rows from `offset` on, within some columns. It runs down a few
-    /// columns at a time, so memory is read in order.
-    pub(super) fn chain_rows(&mut self, chain: &Chain, offset: usize, columns: Range<usize>) {
-        let stride = self.stride;
-        let band = &mut self.entries[columns.start * stride..columns.end * stride];
-        vectorized(
-            #[inline(always)]
-            || {
-                let mut panels = band.chunks_exact_mut(LANES * stride);
-                for panel in &mut panels {
-                    chain_panel::<LANES>(panel, stride, chain, offset);
-                }
-                for column in panels.into_remainder().chunks_exact_mut(stride) {
-                    chain_panel::<1>(column, stride, chain, offset);
-                }
-            },
-        );
+    /// Copies some rows of [`STRIP`] columns to the columns of a panel, where chains run several
+    /// times faster than along rows. Neighbouring rows may be copied too.
+    pub(super) fn gather(&mut self, rows: Range<usize>, left: usize, panel: &mut Self) {
+        let (top, count, strides) = (rows.start / 4 * 4, tiled(&rows), (self.stride, panel.stride));
+        let (source, target) = (self.tail(top, left), panel.tail(0, top));
+        transpose_block((source, strides.0), (target, strides.1), count, STRIP);
     }
+
+    /// Undoes [`Self::gather`].
+    pub(super) fn scatter(&mut self, rows: Range<usize>, left: usize, panel: &mut Self) {
+        let (top, count, strides) = (rows.start / 4 * 4, tiled(&rows), (self.stride, panel.stride));
+        let (target, source) = (self.tail(top, left), panel.tail(0, top));
+        transpose_block((source, strides.1), (target, strides.0), STRIP, count);
+    }
+}
+
+/// The length of a range whose ends are rounded outward to multiples of 4.
+fn tiled(range: &Range<usize>) -> usize {
+    4 * (range.end.div_ceil(4) - range.start / 4)
 }
 
 /// Rotates two vectors.
@@ -138,34 +178,38 @@ pub(super) fn zeroing_first(x: f64, y: f64) -> (Givens, f64) {
     (g.inverse(), length)
 }
 
-/// Applies a chain to the rows of `WIDTH` columns. The row that two successive rotations share
+/// Applies a non-empty chain to the first strip. The column that two successive rotations share
 /// stays in registers.
 #[inline(always)]
-fn chain_panel<const WIDTH: usize>(panel: &mut [f64], stride: usize, chain: &Chain, offset: usize) {
-    let (Some(&(first, _)), Some(&(last, _))) = (chain.first(), chain.last()) else { return };
-    let (top, length, rising) = (offset + first.min(last), chain.len() + 1, last < first);
-    let mut rest = panel;
-    let columns: [&mut [f64]; WIDTH] = std::array::from_fn(|_| {
-        let (column, later) = std::mem::take(&mut rest).split_at_mut(stride);
-        rest = later;
-        &mut column[top..top + length]
-    });
-    let mut row = if rising { length - 1 } else { 0 };
-    let mut carried: [f64; WIDTH] = std::array::from_fn(|lane| columns[lane][row]);
-    for &(_, g) in chain {
-        let (next, sine) = if rising { (row - 1, -g.s) } else { (row + 1, g.s) };
-        let mut met = [0.0; WIDTH];
-        for lane in 0..WIDTH {
-            met[lane] = columns[lane][next];
-        }
-        rotate(Givens { c: g.c, s: sine }, &mut carried, &mut met);
-        for lane in 0..WIDTH {
-            columns[lane][row] = carried[lane];
-        }
-        (carried, row) = (met, next);
+fn chain_strip(entries: &mut [f64], stride: usize, chain: &Chain) {
+    #[inline(always)]
+    fn strip(entries: &mut [f64], start: usize) -> &mut [f64; STRIP] {
+        entries[start..].first_chunk_mut().expect("strips are padded")
     }
-    for lane in 0..WIDTH {
-        columns[lane][row] = carried[lane];
+    let backward = chain[chain.len() - 1].0 < chain[0].0;
+    let direction = if backward { (stride.wrapping_neg(), -1.0) } else { (stride, 1.0) };
+    // Left to see the sign, the compiler splits the loop and vectorizes one half badly.
+    let (step, sign) = std::hint::black_box(direction);
+    let mut place = (chain[0].0 + usize::from(backward)) * stride;
+    let mut carried = *strip(entries, place);
+    for &(_, g) in chain {
+        let (next, c, s) = (place.wrapping_add(step), g.c, sign * g.s);
+        let met = *strip(entries, next);
+        let done = strip(entries, place);
+        for lane in 0..STRIP {
+            done[lane] = c * carried[lane] + s * met[lane];
+        }
+        for lane in 0..STRIP {
+            carried[lane] = c * met[lane] - s * carried[lane];
+        }
+        place = next;
+    }
+    *strip(entries, place) = carried;
+}
+
+impl Clone for Dense {
+    fn clone(&self) -> Self {
+        Self::copy_of(&self.view())
     }
 }
 
@@ -174,13 +218,13 @@ impl Index<(usize, usize)> for Dense {
 
     #[inline(always)]
     fn index(&self, (i, j): (usize, usize)) -> &f64 {
-        &self.entries[i + j * self.stride]
+        &self.entries[self.origin + i + j * self.stride]
     }
 }
 
 impl IndexMut<(usize, usize)> for Dense {
     #[inline(always)]
     fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut f64 {
-        &mut self.entries[i + j * self.stride]
+        &mut self.entries[self.origin + i + j * self.stride]
     }
 }

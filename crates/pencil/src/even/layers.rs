@@ -1,15 +1,18 @@
 //! The rank decisions of the even staircase, as a splitting of the space into orthogonal layers.
 
 use dsys_linalg::{
-    Adjoint, RankGap, RankJudge, Scalar, Tolerance, column_major, product, singular_values, svd,
+    Adjoint, Lu, RankGap, RankJudge, Scalar, Tolerance, column_major, one_norm, product, svd,
     thin_svd, zeros,
 };
-use ndarray::{Array2, ArrayRef2, Axis, s};
+use ndarray::{Array2, ArrayRef2, Axis, CowArray, ShapeBuilder, s};
 
 use super::algebra::hermitian_congruence;
 use super::compression::Compression;
 use super::scaling::Scaled;
 use crate::Error;
+
+/// How far an estimate must clear the threshold to stand in for the smallest singular value.
+const SAFETY_FACTOR: f64 = 1e3;
 
 /// What one step of the staircase takes out of the active space, as orthonormal columns.
 pub(super) struct Step<T> {
@@ -118,17 +121,33 @@ fn range_and_kernel<T: Scalar>(
     let order = n.nrows();
     let (used, unused): (Vec<_>, Vec<_>) =
         (0..order).partition(|&j| n.column(j).iter().any(|entry| !entry.is_zero()));
-    let core = Array2::from_shape_fn((used.len(), used.len()), |(j, i)| n[[used[i], used[j]]]);
-    let core = core.reversed_axes();
-    let mut rank = judge.rank(singular_values(&core)?);
+    let mut core = CowArray::from(n.view());
+    if !unused.is_empty() {
+        let shape = (used.len(), used.len()).f();
+        core = Array2::from_shape_fn(shape, |(i, j)| n[[used[i], used[j]]]).into();
+    }
+    let bound = inverse_norm_bound(&core);
+    let clearly_full = bound > SAFETY_FACTOR * judge.threshold() && judge.keeps(bound);
+    let parts = if clearly_full { None } else { Some(svd(&core)?) };
+    let mut rank = parts.as_ref().map_or(used.len(), |parts| judge.rank(parts.values.to_vec()));
     // The singular values of a real skew matrix are double, so a pair stands or falls together.
     rank -= if T::IS_COMPLEX { 0 } else { rank % 2 };
     let mut basis = zeros(order, order);
     used.iter().chain(&unused).enumerate().for_each(|(j, &i)| basis[[i, j]] = T::one());
-    if rank < used.len() {
-        for (&i, row) in used.iter().zip(svd(&core)?.v.rows()) {
+    if let Some(parts) = parts.filter(|_| rank < used.len()) {
+        for (&i, row) in used.iter().zip(parts.v.rows()) {
             basis.slice_mut(s![i, ..used.len()]).assign(&row);
         }
     }
-    Ok((column_major(&basis.slice(s![.., ..rank])), column_major(&basis.slice(s![.., rank..]))))
+    let kernel = column_major(&basis.slice(s![.., rank..]));
+    Ok((basis.slice_move(s![.., ..rank]), kernel))
+}
+
+/// An estimate of `1 / ‖N⁻¹‖₁`, which bounds the singular values of a skew-Hermitian matrix from
+/// below at a tenth of their cost. It is 0 if the factorization fails.
+fn inverse_norm_bound<T: Scalar>(n: &ArrayRef2<T>) -> f64 {
+    if n.is_empty() || (!T::IS_COMPLEX && n.nrows() % 2 == 1) {
+        return 0.0;
+    }
+    Lu::new(n).and_then(|lu| lu.reciprocal_condition()).map_or(0.0, |rcond| rcond * one_norm(n))
 }

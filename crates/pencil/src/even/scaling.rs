@@ -118,8 +118,12 @@ impl Scaled<f64> {
 }
 
 /// `2ᵉ x`, rounded only if it is subnormal.
+#[inline]
 pub(super) fn shifted<T: Scalar>(x: T, exponent: i32) -> T {
     let power = |exponent: i32| f64::from_bits(((1023 + exponent) as u64) << 52);
+    if (-1022..=1023).contains(&exponent) {
+        return x.mul_real(power(exponent));
+    }
     let exponent = exponent.clamp(-3000, 3000);
     let third = exponent / 3;
     x.mul_real(power(third)).mul_real(power(third)).mul_real(power(exponent - 2 * third))
@@ -130,14 +134,24 @@ fn exponent_of(x: f64) -> i32 {
     ((x.to_bits() >> 52) as i32 - 1023).max(-1022)
 }
 
+/// The size of an entry, free of the overflow that its modulus may suffer.
+fn larger_part<T: Scalar>(x: T) -> f64 {
+    if T::IS_COMPLEX { x.re().abs().max(x.im().abs()) } else { x.re().abs() }
+}
+
 /// `2⁻ᵉ DAD` and the `e` that brings its largest entry near 1.
 fn normalized<T: Scalar>(a: &ArrayRef2<T>, diagonal: &[i32]) -> (Array2<T>, i32) {
     let mut a = column_major(a);
+    if diagonal.iter().all(|&exponent| exponent == 0) {
+        let bits = a.fold(0, |most, &entry| most.max(larger_part(entry).to_bits()));
+        let exponent = if bits == 0 { 0 } else { exponent_of(f64::from_bits(bits)) };
+        a.mapv_inplace(|entry| shifted(entry, -exponent));
+        return (a, exponent);
+    }
     let mut largest = None;
     for (column, right) in a.columns().into_iter().zip(diagonal) {
         for (entry, left) in column.iter().zip(diagonal).filter(|(entry, _)| !entry.is_zero()) {
-            let size = entry.re().abs().max(entry.im().abs());
-            largest = largest.max(Some(exponent_of(size) + left + right));
+            largest = largest.max(Some(exponent_of(larger_part(*entry)) + left + right));
         }
     }
     let exponent = largest.unwrap_or(0);

@@ -8,7 +8,7 @@ use crate::Error;
 use crate::even::dense::Givens;
 
 /// The largest block that double-shift sweeps finish on their own.
-const SMALL: usize = 64;
+const SMALL: usize = 40;
 /// The sweeps allowed between two deflations.
 const SWEEP_LIMIT: usize = 300;
 /// After so many sweeps in vain, entries are compared with the norm, not with their neighbours.
@@ -115,19 +115,19 @@ impl Cycle {
     /// splits off the eigenvalues at its end that are hardly coupled to the rest of the block.
     /// Returns the new end of the block, and shifts unless another such step promises more.
     fn deflate_early(&mut self, block: Range<usize>) -> Result<(usize, Vec<ShiftPair>), Error> {
-        let size = (block.len() / 8).clamp(20, 48);
+        let size = (block.len() / 16).clamp(16, SMALL);
         let start = block.end - size;
         let mut window = self.window(start..block.end, true);
         window.reduce()?;
         let coupling = self.hessenberg()[(start, start - 1)];
         let mut spike: Vec<_> = (0..size).map(|j| coupling * window.bases[0][(0, j)]).collect();
         let kept = window.coupled_part(&spike);
-        let shifts = pair_up(&window.eigenvalues(0..kept), size / 3);
+        let shifts = pair_up(&window.eigenvalues(0..kept), size / 2);
         spike.truncate(kept);
         window.restore_hessenberg(&mut spike);
         self.embed(&window, start, block)?;
         self.hessenberg_mut()[(start, start - 1)] = spike.first().copied().unwrap_or(0.0);
-        Ok((start + kept, if 4 * (size - kept) > size { Vec::new() } else { shifts }))
+        Ok((start + kept, if 8 * (size - kept) > size { Vec::new() } else { shifts }))
     }
 
     /// The order of the leading part of a Schur form beyond which the spike is negligible.

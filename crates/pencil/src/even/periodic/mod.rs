@@ -7,7 +7,7 @@ mod sweeps;
 
 use std::ops::Range;
 
-use dsys_linalg::{frobenius_norm, product, vectorized};
+use dsys_linalg::{column_major, frobenius_norm, gemm, vectorized};
 use ndarray::{ArrayRef2, s};
 
 use super::dense::{Dense, Givens, zeroing_first};
@@ -79,19 +79,19 @@ impl Cycle {
         let (order, period) = (self.order(), self.factors.len());
         for f in (0..period).rev() {
             if let Some(basis) = self.bases.get_mut((f + 1) % period) {
-                basis.rotate_columns(i, g, 0..basis.rows());
+                basis.rotate_tops(i, g, basis.rows());
             }
             let Factor { matrix: a, inverted, .. } = &mut self.factors[f];
             if f == 0 {
-                a.rotate_columns(i, g, 0..bottom);
+                a.rotate_tops(i, g, bottom);
             } else if *inverted {
                 a.rotate_rows(i, g, i..order);
-                (g, a[(i + 1, i + 1)]) = zeroing_first(a[(i + 1, i)], a[(i + 1, i + 1)]);
+                (g, _) = zeroing_first(a[(i + 1, i)], a[(i + 1, i + 1)]);
+                a.rotate_tops(i, g, i + 2);
                 a[(i + 1, i)] = 0.0;
-                a.rotate_columns(i, g, 0..i + 1);
             } else {
                 let passes_zero = a[(i, i)] == 0.0;
-                a.rotate_columns(i, g, 0..i + 2);
+                a.rotate_tops(i, g, i + 2);
                 (g, a[(i, i)]) = Givens::zeroing(a[(i, i)], a[(i + 1, i)]);
                 a[(i + 1, i)] = 0.0;
                 a.rotate_rows(i, g, i + 1..order);
@@ -128,8 +128,7 @@ impl Cycle {
             let (own, next) = (&window.bases[f], &window.bases[(f + 1) % period]);
             let (rows, columns) = if factor.inverted { (next, own) } else { (own, next) };
             let mut beside = a.slice_mut(s![start..end, end..reach.end]);
-            let transformed = product(rows.view().t(), &beside)?;
-            beside.assign(&transformed);
+            gemm(1.0, rows.view().t(), &column_major(&beside), 0.0, &mut beside)?;
             multiply_in_place(
                 &mut a.slice_mut(s![reach.start..start, start..end]),
                 &columns.view(),
@@ -144,7 +143,5 @@ impl Cycle {
 
 /// `A ← A Q`.
 pub(super) fn multiply_in_place(a: &mut ArrayRef2<f64>, q: &ArrayRef2<f64>) -> Result<(), Error> {
-    let transformed = product(&*a, q)?;
-    a.assign(&transformed);
-    Ok(())
+    Ok(gemm(1.0, &column_major(a), q, 0.0, a)?)
 }

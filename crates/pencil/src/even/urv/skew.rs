@@ -1,38 +1,61 @@
 //! Orthogonal reduction of a skew-symmetric matrix to `[0 −Aᵀ; A W]` with upper triangular `A`.
 
-use dsys_linalg::{column_major, gemm, identity, product, zeros};
+use dsys_linalg::{column_major, gemm, product, zeros};
 use ndarray::linalg::general_mat_vec_mul;
-use ndarray::{Array2, ArrayRef2, Axis, s};
+use ndarray::{Array2, ArrayRef2, s};
 
 use crate::Error;
+use crate::even::dense::Dense;
 
 /// The number of reflectors whose updates are gathered into matrix products.
-const PANEL: usize = 32;
+const PANEL: usize = 16;
 
-/// An orthogonal `U` for which `UᵀNU` has that form, for `N` of even order.
+/// Returns `UᵀNU` in that form, `UᵀMU`, and the first `basis_rows` rows of the orthogonal `U`, for
+/// a pencil of even order. The zeros of the form are left at rounding level.
 ///
 /// A reflector reduces each column of even index to its first entry below the diagonal. The even
 /// indices then make up the first half, and the odd ones the second. That is half the work of a
 /// tridiagonalization.
-pub(super) fn triangularizing_basis(n: &ArrayRef2<f64>) -> Result<Array2<f64>, Error> {
+pub(super) fn triangularize(
+    n: &ArrayRef2<f64>,
+    m: &ArrayRef2<f64>,
+    basis_rows: usize,
+) -> Result<[Dense; 3], Error> {
     let order = n.nrows();
-    let mut work = column_major(n);
-    let mut panels = Vec::new();
+    let (mut n, mut m, mut u) = (column_major(n), column_major(m), zeros(basis_rows, order));
+    u.diag_mut().fill(1.0);
     for start in (0..order).step_by(2 * PANEL) {
-        panels.push((start, reduce_panel(&mut work.slice_mut(s![start.., start..]))?));
+        let (v, t) = panel_reflectors(&n.slice(s![start.., start..]));
+        let vt = product(&v, &t)?;
+        for a in [&mut n, &mut m, &mut u] {
+            let mut columns = a.slice_mut(s![.., start..]);
+            gemm(-1.0, &product(&columns, &vt)?, v.t(), 1.0, &mut columns)?;
+        }
+        // The rows to the left of this block are mirrored from above in the end.
+        for a in [&mut n, &mut m] {
+            let mut trailing = a.slice_mut(s![start.., start..]);
+            gemm(-1.0, &v, &product(vt.t(), &trailing)?, 1.0, &mut trailing)?;
+        }
     }
-    let mut u = identity(order);
-    for (start, (v, t)) in panels.into_iter().rev() {
-        let mut trailing = u.slice_mut(s![start.., start..]);
-        gemm(-1.0, &v, &product(&t, &product(v.t(), &trailing)?)?, 1.0, &mut trailing)?;
-    }
-    let shuffle: Vec<_> = (0..order).step_by(2).chain((1..order).step_by(2)).collect();
-    Ok(u.select(Axis(1), &shuffle))
+    let place = |i: usize| i / 2 + i % 2 * (order / 2);
+    let shuffled = |a: Array2<f64>, sign: f64| {
+        let mut result = Dense::zeros(order, order);
+        for (j, column) in a.columns().into_iter().enumerate() {
+            for (i, &entry) in column.iter().enumerate().take(j + usize::from(sign > 0.0)) {
+                (result[(place(i), place(j))], result[(place(j), place(i))]) =
+                    (entry, sign * entry);
+            }
+        }
+        result
+    };
+    let mut basis = Dense::zeros(basis_rows, order);
+    (0..order).for_each(|j| basis.view_mut().column_mut(place(j)).assign(&u.column(j)));
+    Ok([shuffled(n, -1.0), shuffled(m, 1.0), basis])
 }
 
-/// Reduces the leading columns, updates the block that is left, and returns the product of the
-/// reflectors as `I − V T Vᵀ`. A reflector `I − τvvᵀ` adds `vwᵀ − wvᵀ` to `N`, with `w = τNv`.
-fn reduce_panel(n: &mut ArrayRef2<f64>) -> Result<(Array2<f64>, Array2<f64>), Error> {
+/// The reflectors that reduce the leading columns, as their product `I − V T Vᵀ`. A reflector
+/// `I − τvvᵀ` adds `vwᵀ − wvᵀ` to `N`, with `w = τNv`.
+fn panel_reflectors(n: &ArrayRef2<f64>) -> (Array2<f64>, Array2<f64>) {
     let order = n.nrows();
     let count = PANEL.min(order / 2);
     let (mut v, mut w, mut t) = (zeros(order, count), zeros(order, count), zeros(count, count));
@@ -53,10 +76,5 @@ fn reduce_panel(n: &mut ArrayRef2<f64>) -> Result<(Array2<f64>, Array2<f64>), Er
         t.slice_mut(s![..j, j]).assign(&coupling);
         t[[j, j]] = tau;
     }
-    let rest = 2 * count;
-    let (late_v, late_w) = (v.slice(s![rest.., ..]), w.slice(s![rest.., ..]));
-    let mut trailing = n.slice_mut(s![rest.., rest..]);
-    gemm(1.0, late_v, late_w.t(), 1.0, &mut trailing)?;
-    gemm(-1.0, late_w, late_v.t(), 1.0, &mut trailing)?;
-    Ok((v, t))
+    (v, t)
 }
