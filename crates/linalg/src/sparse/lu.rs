@@ -15,20 +15,25 @@ const SINGULAR_LEVEL: f64 = f64::EPSILON;
 const HARMLESS_GROWTH: f64 = 1e8;
 /// What is added to the diagonal of a singular scaled matrix to find a null vector.
 const NUDGE: f64 = 1e-10;
+/// A solution is refined, at most so often, while an equation misses by this share of its terms.
+const MAX_REFINEMENTS: usize = 3;
+const REFINED: f64 = 1e3 * f64::EPSILON;
 
 /// The triangular factors of a sparse square matrix.
 ///
-/// Rows and columns are first scaled by powers of two, so the units of equations and unknowns do
-/// not matter. A Hermitian matrix that is positive or negative definite gets a Cholesky
+/// Rows and columns are first scaled by powers of two, so equations and unknowns may have very
+/// different units. A Hermitian matrix that is positive or negative definite gets a Cholesky
 /// factorization in minimum-degree order, which has far less fill; any other gets LU with partial
-/// pivoting in column minimum-degree order.
+/// pivoting in column minimum-degree order, and solutions that are refined where an equation's
+/// residual is large against its own terms.
 #[derive(Clone, Debug)]
 #[doc(alias("splu", "umfpack", "klu", "cholmod"))]
 pub struct SparseLu<T = f64> {
     scaling: Scaling,
     /// `None` for the empty matrix.
     factors: Option<Arc<dyn Factors<T>>>,
-    definite: bool,
+    /// The scaled matrix, for refinement; `None` for a definite one, which needs none.
+    pivoted: Option<Arc<SparseMatrix<T>>>,
 }
 
 impl<T: Scalar> SparseLu<T> {
@@ -53,20 +58,20 @@ impl<T: Scalar> SparseLu<T> {
         let order = a.nrows();
         if let Some(scaling) = Scaling::definite(a) {
             if order == 0 {
-                return Ok(Self { scaling, factors: None, definite: true });
+                return Ok(Self { scaling, factors: None, pivoted: None });
             }
             if let Ok(scaled) = scaling.apply(a)
                 && let Ok(factors) = (kernels().cholesky)(analysis, &scaled.values)
                 && is_regular(&*factors, order)
             {
-                return Ok(Self { scaling, factors: Some(factors), definite: true });
+                return Ok(Self { scaling, factors: Some(factors), pivoted: None });
             }
         }
         let scaling = Scaling::matching(a)?;
         let scaled = scaling.apply(a).map_err(|_| Error::Overflow)?;
         match (kernels().lu)(analysis, &scaled.values) {
             Ok(factors) if is_regular(&*factors, order) => {
-                Ok(Self { scaling, factors: Some(factors), definite: false })
+                Ok(Self { scaling, factors: Some(factors), pivoted: Some(Arc::new(scaled)) })
             }
             Ok(_) | Err(Error::Singular { .. }) => {
                 Err(Error::Singular { pivot: undetermined_unknown(&scaled)? })
@@ -83,7 +88,7 @@ impl<T: Scalar> SparseLu<T> {
     /// Whether the matrix is Hermitian and definite, of either sign, as a Cholesky factorization
     /// has shown.
     pub fn is_definite(&self) -> bool {
-        self.definite
+        self.pivoted.is_none()
     }
 
     /// Solves `A X = B`.
@@ -114,7 +119,10 @@ impl<T: Scalar> SparseLu<T> {
         if let Some(factors) = self.factors.as_ref().filter(|_| !x.is_empty()) {
             let sides = entries(&mut x);
             scale_rows(sides, before);
-            factors.solve(sides, adjoint);
+            match &self.pivoted {
+                Some(a) => solve_refined(a, &**factors, sides, adjoint),
+                None => factors.solve(sides, adjoint),
+            }
             scale_rows(sides, after);
         }
         check::finite("X", &x).map_err(|_| Error::Overflow)?;
@@ -130,6 +138,49 @@ fn scale_rows<T: Scalar>(columns: &mut [T], factors: &[f64]) {
     for column in columns.chunks_exact_mut(factors.len()) {
         column.iter_mut().zip(factors).for_each(|(entry, &factor)| *entry = entry.mul_real(factor));
     }
+}
+
+/// Pivoting mixes equations, so large unknowns can swamp small ones. Refinement in working
+/// precision undoes that (Skeel).
+fn solve_refined<T: Scalar>(
+    a: &SparseMatrix<T>,
+    factors: &dyn Factors<T>,
+    sides: &mut [T],
+    adjoint: bool,
+) {
+    let given = sides.to_vec();
+    factors.solve(sides, adjoint);
+    for (x, b) in sides.chunks_exact_mut(a.nrows()).zip(given.chunks_exact(a.nrows())) {
+        for _ in 0..MAX_REFINEMENTS {
+            let Some(mut correction) = significant_residual(a, x, b, adjoint) else { break };
+            factors.solve(&mut correction, adjoint);
+            x.iter_mut().zip(correction).for_each(|(entry, change)| *entry += change);
+        }
+    }
+}
+
+/// The residual in those equations where it exceeds rounding level, if there are any. The others
+/// get zero, since their rounding errors would swamp the small unknowns again.
+fn significant_residual<T: Scalar>(
+    a: &SparseMatrix<T>,
+    x: &[T],
+    b: &[T],
+    adjoint: bool,
+) -> Option<Vec<T>> {
+    let mut residual = b.to_vec();
+    let mut sizes: Vec<f64> =
+        b.iter().map(|entry| entry.abs1() + f64::MIN_POSITIVE / REFINED).collect();
+    a.iter().for_each(|(i, j, value)| {
+        let (row, term) = if adjoint { (j, value.conj() * x[i]) } else { (i, value * x[j]) };
+        residual[row] -= term;
+        sizes[row] += term.abs1();
+    });
+    for (entry, size) in residual.iter_mut().zip(sizes) {
+        if entry.abs1() <= REFINED * size {
+            *entry = T::zero();
+        }
+    }
+    residual.iter().any(|entry| !entry.is_zero()).then_some(residual)
 }
 
 /// A fixed vector that no null vector of a structured matrix is orthogonal to.

@@ -113,3 +113,55 @@ fn a_floating_network_is_singular() {
     let laplacian = SparseMatrix::from_triplets((500, 500), branches).unwrap();
     assert!(matches!(SparseLu::new(&laplacian), Err(Error::Singular { .. })));
 }
+
+#[test]
+fn deserializing_checks_the_matrix() {
+    let a = random::<f64>(&mut Sampler::new(6), 5, 1);
+    let text = serde_json::to_string(&a).unwrap();
+    assert_eq!(serde_json::from_str::<SparseMatrix>(&text).unwrap(), a);
+    assert!(
+        serde_json::from_str::<SparseMatrix>(&text.replace("\"rows\":5", "\"rows\":2")).is_err()
+    );
+}
+
+/// Small integers make the determinant an integer, and exact cancellation common.
+#[test]
+fn singularity_agrees_with_the_determinant() {
+    let mut sampler = Sampler::new(7);
+    for _ in 0..3000 {
+        let order = sampler.index(1..8);
+        let mut entry = || [0.0, 0.0, 0.0, 1.0, -1.0][sampler.index(0..5)];
+        let a = Array2::from_shape_simple_fn((order, order), &mut entry);
+        let regular = crate::Lu::new(&a).is_ok_and(|lu| lu.log_abs_determinant() > -1.0);
+        match SparseLu::new(&SparseMatrix::from_dense(&a).unwrap()) {
+            Ok(lu) => {
+                assert!(regular, "{a}");
+                assert_close(&lu.solve(&a).unwrap(), &Array2::eye(order));
+            }
+            Err(error) => assert!(!regular && matches!(error, Error::Singular { .. }), "{a}"),
+        }
+    }
+}
+
+#[test]
+fn long_chains_stay_well_conditioned_in_any_units() {
+    let (mut sampler, order) = (Sampler::new(8), 3000);
+    for (decades, back) in [
+        (0.0, 0.0),
+        (3.0, 0.0),
+        (3.0, -0.5),
+        (10.0, 0.0),
+        (10.0, -0.5),
+        (100.0, 0.0),
+        (100.0, -0.5),
+    ] {
+        let links = (1..order).flat_map(|i| [(i, i - 1, -1.0), (i - 1, i, back)]);
+        let entries = (0..order).map(|i| (i, i, 2.0)).chain(links);
+        let a = SparseMatrix::from_triplets((order, order), entries).unwrap();
+        let mut unit = || 10f64.powf(sampler.uniform(-decades..decades));
+        let [rows, columns] = [(); 2].map(|()| Array2::from_shape_simple_fn((order, 1), &mut unit));
+        let lu = SparseLu::new(&a.map(|i, j, v| rows[[i, 0]] * v * columns[[j, 0]]).unwrap());
+        let x = sampler.matrix::<f64>(order, 1);
+        assert_close(&(lu.unwrap().solve(&(a.product(&x).unwrap() * rows)).unwrap() * columns), &x);
+    }
+}
