@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use dsys_linalg::sparse::SparseMatrix;
 use dsys_linalg::{
     Adjoint, Qr, Scalar, block_matrix, column_major, frobenius_norm, hermitian_product, identity,
     nearest_power_of_two, product, thin_svd, zeros,
@@ -82,9 +83,10 @@ impl<T: Scalar> Factor<T> {
         Ok(())
     }
 
-    /// The most recent columns, as the iteration made them.
-    pub(super) fn latest(&self) -> Result<Array2<T>, Error> {
-        let blocks: Vec<_> = self.latest.iter().map(|block| block.view()).collect();
+    /// The columns of at most so many of the most recent steps, as the iteration made them.
+    pub(super) fn latest(&self, steps: usize) -> Result<Array2<T>, Error> {
+        let blocks: Vec<_> =
+            self.latest.iter().rev().take(steps).map(|block| block.view()).collect();
         let rows = self.z.as_ref().map_or(0, |z| z.nrows());
         Ok(if blocks.is_empty() { zeros(rows, 0) } else { block_matrix(&[&blocks])? })
     }
@@ -133,7 +135,8 @@ fn compress<T: Scalar>(
     let (mut rank, mut spent) = (rotated.ncols(), 0.0);
     while rank > 0 {
         let (az, ez) = operator.images(&rotated.slice(s![.., rank - 1..rank]))?;
-        spent += 2.0 * frobenius_norm(&az) * frobenius_norm(&ez);
+        spent += operator
+            .in_both_units([&az, &ez], |[a, e]| Ok(2.0 * frobenius_norm(a) * frobenius_norm(e)))?;
         if spent > budget {
             break;
         }
@@ -159,6 +162,16 @@ pub(super) fn feedback<T: Scalar>(
     Ok((product(&quadratic, root.h())?, quadratic))
 }
 
+/// `‖AEᴴ + EAᴴ + WWᴴ − FFᴴ‖` for tall `[A, E, W, F]`.
+fn residual_norm<T: Scalar>(parts: [&ArrayRef2<T>; 4]) -> Result<f64, Error> {
+    let r = triangular_factor(&parts)?;
+    let (a, rest) = r.view().split_at(Axis(1), parts[0].ncols());
+    let (e, rest) = rest.split_at(Axis(1), parts[1].ncols());
+    let (w, f) = rest.split_at(Axis(1), parts[2].ncols());
+    let linear = product(a, e.h())? + product(e, a.h())?;
+    Ok(frobenius_norm(&(linear + product(w, w.h())? - product(f, f.h())?)))
+}
+
 /// The residual of `Z` in the equation with the constant term `WWᴴ − FFᴴ`, relative to `scale`.
 /// It is computed from `Z` alone, and must meet `tolerance` or lie at rounding level.
 pub(super) fn checked_residual<T: Scalar>(
@@ -168,20 +181,13 @@ pub(super) fn checked_residual<T: Scalar>(
     scale: f64,
     tolerance: f64,
 ) -> Result<f64, Error> {
-    let open_loop = Operator::new(operator.model, operator.adjoint);
-    let (az, ez) = open_loop.images(z)?;
-    let r = triangular_factor(&[&az, &ez, w, f])?;
-    let (ra, rest) = r.view().split_at(Axis(1), z.ncols());
-    let (re, rest) = rest.split_at(Axis(1), z.ncols());
-    let (rw, rf) = rest.split_at(Axis(1), w.ncols());
-    let sum = product(ra, re.h())? + product(re, ra.h())? + product(rw, rw.h())?;
-    let residual = frobenius_norm(&(sum - product(rf, rf.h())?)) / scale.max(f64::MIN_POSITIVE);
+    let (az, ez) = Operator::new(operator.model, operator.adjoint).images(z)?;
+    let residual =
+        operator.in_both_units([&az, &ez, w, f], residual_norm)? / scale.max(f64::MIN_POSITIVE);
     if residual <= tolerance {
         return Ok(residual);
     }
-    let moduli = operator.model.a.map(|_, _, value| T::from_real(value.abs()))?;
-    let magnitude = open_loop.apply(&moduli, &z.mapv(|entry| T::from_real(entry.abs())))?;
-    let terms = frobenius_norm(&magnitude) * frobenius_norm(&ez) + outer_norm(f)?;
+    let terms = rounding_scale(operator, z)?;
     if residual <= ROUNDING_LIMIT.min(ROUNDING_ALLOWANCE * (1.0 + terms / scale)) {
         Ok(residual)
     } else {
@@ -189,9 +195,12 @@ pub(super) fn checked_residual<T: Scalar>(
     }
 }
 
-/// Multiplies a result by its unit.
-pub(super) fn in_units<T: Scalar>(mut z: Array2<T>, unit: f64) -> Result<Array2<T>, Error> {
-    z.mapv_inplace(|entry| entry.mul_real(unit));
-    dsys_linalg::check::finite("Z", &z).map_err(|_| dsys_linalg::Error::Overflow)?;
-    Ok(z)
+/// `‖(|A| + |K||G|)|Z|‖ ‖|E||Z|‖`: what a relative change of the entries of `Z` does to the residual.
+fn rounding_scale<T: Scalar>(operator: &Operator<T>, z: &ArrayRef2<T>) -> Result<f64, Error> {
+    let modulus = |entry: T| T::from_real(entry.abs());
+    let z = z.mapv(modulus);
+    let image = |m: &SparseMatrix<T>| operator.apply(&m.map(|_, _, entry| modulus(entry))?, &z);
+    let fed_back = product(&operator.k.mapv(modulus), &product(&operator.g.mapv(modulus), &z)?)?;
+    let (az, ez) = (image(&operator.model.a)? + fed_back, image(&operator.model.e)?);
+    operator.in_both_units([&az, &ez], |[a, e]| Ok(frobenius_norm(a) * frobenius_norm(e)))
 }

@@ -53,7 +53,8 @@ enum Solver<T> {
 impl<'a, T: Scalar> Iteration<'a, T> {
     /// Starts from `X = 0`, to run until the norm of the residual is at most `target`.
     pub(super) fn new(operator: Operator<'a, T>, w: Array2<T>, target: f64) -> Result<Self, Error> {
-        let (residual, candidates) = (outer_norm(&w)?, Candidates::default());
+        let residual = operator.in_both_units([&w], |[w]| outer_norm(w))?;
+        let candidates = Candidates::default();
         let factor = Factor::new(w.nrows(), w.ncols());
         let (initial, input_weight) = (residual, None);
         Ok(Self {
@@ -82,7 +83,7 @@ impl<'a, T: Scalar> Iteration<'a, T> {
     /// The next shift for the model itself, whichever side this iteration is on.
     fn next_shift(&mut self, real_spectrum: bool) -> Result<Complex64, Error> {
         if self.steps > 0 && self.candidates.best::<T>(real_spectrum).is_none() {
-            self.candidates = self.projection()?.candidates(&self.w)?;
+            self.candidates = self.projection(usize::MAX)?.candidates(&self.w)?;
             let now = (self.steps, self.residual);
             let (steps, residual) = std::mem::replace(&mut self.projected_at, now);
             if self.residual > residual * SLOW_RATE.powf((self.steps - steps) as f64) {
@@ -100,8 +101,8 @@ impl<'a, T: Scalar> Iteration<'a, T> {
         if self.operator.adjoint { shift.conj() } else { shift }
     }
 
-    fn projection(&self) -> Result<Projection<T>, Error> {
-        Projection::new(&self.operator, &self.factor.latest()?)
+    fn projection(&self, steps: usize) -> Result<Projection<T>, Error> {
+        Projection::new(&self.operator, &self.factor.latest(steps)?)
     }
 
     /// Takes a step and returns the share of the residual that is left; `None` if the shifted
@@ -131,7 +132,8 @@ impl<'a, T: Scalar> Iteration<'a, T> {
         self.update_feedback(&av, ev, &step.columns, &columns)?;
         self.factor.push(columns, &self.operator, self.target)?;
         self.steps += 1;
-        let before = std::mem::replace(&mut self.residual, outer_norm(&self.w)?);
+        let before = self.residual;
+        self.residual = self.operator.in_both_units([&self.w], |[w]| outer_norm(w))?;
         Ok(Some(self.residual / before))
     }
 
@@ -156,13 +158,19 @@ impl<'a, T: Scalar> Iteration<'a, T> {
         Ok(gemm(T::one(), &image, &right, T::one(), &mut self.operator.k)?)
     }
 
+    /// A diverging iteration makes its last columns eigenvectors, which older ones only blur. An
+    /// eigenvalue on the boundary needs the older ones.
     fn rule_out_instability(&self) -> Result<(), Error> {
-        let Some(value) = self.projection()?.unstable_eigenvalue()? else { return Ok(()) };
-        let eigenvalue = self.operator.model.eigenvalue(self.own_shift(value));
-        Err(match self.input_weight {
-            Some(_) => Error::NotStabilizable { eigenvalue },
-            None => Error::Unstable { eigenvalue },
-        })
+        for steps in [1, 3, usize::MAX] {
+            if let Some(value) = self.projection(steps)?.unstable_eigenvalue()? {
+                let eigenvalue = self.operator.model.eigenvalue(self.own_shift(value));
+                return Err(match self.input_weight {
+                    Some(_) => Error::NotStabilizable { eigenvalue },
+                    None => Error::Unstable { eigenvalue },
+                });
+            }
+        }
+        Ok(())
     }
 
     /// Ends an iteration that diverges or has used up its steps, with the cause if one is found.

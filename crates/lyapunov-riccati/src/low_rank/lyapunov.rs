@@ -6,11 +6,13 @@ use ndarray::{Array2, ArrayRef2};
 use serde::{Deserialize, Serialize};
 
 use super::LowRankOptions;
-use super::factor::{checked_residual, in_units, normalize, outer_norm};
+use super::factor::{checked_residual, normalize, outer_norm};
 use super::iteration::{Iteration, converge};
 use super::model::Model;
 use super::operator::Operator;
 use crate::Error;
+use crate::lure::diagonal::scale_rows;
+use crate::scaling::in_range;
 
 /// The share of the tolerance that the iteration may use. The rest is for compression and rounding.
 pub(super) const ITERATION_SHARE: f64 = 0.4;
@@ -139,16 +141,25 @@ impl<'a, T: Scalar> Equation<'a, T> {
         Self::new(Operator::new(model, true), &adjoint(c))
     }
 
-    fn new(operator: Operator<'a, T>, b: &ArrayRef2<T>) -> Result<Self, Error> {
-        let mut w = operator.proper_part(b)?;
+    fn new(mut operator: Operator<'a, T>, b: &ArrayRef2<T>) -> Result<Self, Error> {
+        let factors = operator.model.row_factors(operator.adjoint);
+        let mut w = operator.proper_part(&scale_rows(b, factors))?;
         let unit = normalize(&mut w);
-        Ok(Self { operator, scale: outer_norm(&w)?, w, unit })
+        let scale = outer_norm(&w)?;
+        if scale > 0.0 && factors.iter().any(|&factor| factor != 1.0) {
+            // The constant term gets the same norm in both units, so that one target serves.
+            let mut given = scale_rows(&w, &factors.recip());
+            let size = normalize(&mut given) * (outer_norm(&given)? / scale).sqrt();
+            operator.callers_rows = Some(factors.recip() / size);
+        }
+        Ok(Self { operator, w, unit, scale })
     }
 
     /// The factor in the caller's units.
     pub(super) fn unscaled(&self, z: Array2<T>) -> Result<Array2<T>, Error> {
         let model = self.operator.model;
-        in_units(z, self.unit / (model.a_unit.sqrt() * model.e_unit.sqrt()))
+        let unit = self.unit / (model.a_unit.sqrt() * model.e_unit.sqrt());
+        in_range(scale_rows(&z, &(model.row_factors(!self.operator.adjoint) * unit)))
     }
 }
 

@@ -9,6 +9,9 @@
 //! pair of shifts costs one complex factorization and `Z` stays real. Discrete equations are
 //! Cayley-transformed implicitly, which changes neither the solution nor the residual.
 //!
+//! A badly scaled pencil is balanced first. The residual must then be small both in the balanced
+//! units, where every state counts, and in the caller's; the larger of the two is reported.
+//!
 //! # Singular `E`
 //!
 //! A semi-explicit model of index 1 is solved on its sparse pencil. Up to permutations it has
@@ -17,6 +20,7 @@
 //! algebraic rows of `Z` follow from the constraints, so `Z` solves the projected equation of the
 //! whole pencil.
 
+mod balance;
 mod factor;
 mod iteration;
 mod lyapunov;

@@ -1,21 +1,25 @@
 //! The sparse pencil in units near 1, its algebraic part and its shifted factorizations.
 
 use dsys_linalg::sparse::{SparseAnalysis, SparseLu, SparseMatrix};
-use dsys_linalg::{Complex64, Scalar, column_major, nearest_power_of_two, product, zeros};
-use ndarray::{Array2, ArrayRef2, Axis};
+use dsys_linalg::{Complex64, Scalar, nearest_power_of_two, product, zeros};
+use ndarray::{Array1, Array2, ArrayRef2, Axis};
 
+use super::balance::balancing_factors;
+use crate::lure::diagonal::scale_rows;
 use crate::{Error, TimeDomain};
 
 const DIFFERENTIAL_BLOCK: &str = "E without its zero rows and columns";
 const ALGEBRAIC_BLOCK: &str = "for index 1, the block of A in the zero rows and columns of E";
 
-/// The caller's pencil, with `A` divided by `a_unit` and `E` by `e_unit`.
+/// The caller's pencil, balanced, with `A` divided by `a_unit` and `E` by `e_unit`.
 pub(super) struct Model<T> {
     pub(super) a: SparseMatrix<T>,
     pub(super) e: SparseMatrix<T>,
     pub(super) a_unit: f64,
     pub(super) e_unit: f64,
     pub(super) discrete: bool,
+    /// The balancing factors of the rows and of the columns.
+    factors: [Array1<f64>; 2],
     rows: Partition,
     columns: Partition,
     algebraic_block: SparseLu<T>,
@@ -57,19 +61,41 @@ impl<T: Scalar> Model<T> {
             return Err(Error::SingularCoefficient { name: DIFFERENTIAL_BLOCK, rcond: 0.0 });
         }
         let discrete = domain == TimeDomain::Discrete;
-        let e_unit = typical_size(&e, &columns.differential);
-        let a_unit = if discrete { e_unit } else { typical_size(a, &columns.differential) };
+        let units = |a: &SparseMatrix<T>, e: &SparseMatrix<T>| {
+            [if discrete { e } else { a }, e].map(|m| typical_size(m, &columns.differential))
+        };
+        let [a_unit, e_unit] = units(a, &e);
+        let factors = balancing_factors([(a, a_unit), (&e, e_unit)]);
+        let balanced = |i, j, value: T| value.mul_real(factors[0][i] * factors[1][j]);
+        let (a, e) = (a.map(balanced)?, e.map(balanced)?);
+        let [a_unit, e_unit] = units(&a, &e);
         let a = a.map(|_, _, value| value.div_real(a_unit))?;
         let e = e.map(|_, _, value| value.div_real(e_unit))?;
         let algebraic_block = regular_block(&a, &rows.algebraic, &columns.algebraic)?
             .ok_or(Error::SingularCoefficient { name: ALGEBRAIC_BLOCK, rcond: 0.0 })?;
         let pattern = SparseMatrix::linear_combination(T::zero(), &a, T::zero(), &e)?;
         let analysis = SparseAnalysis::new(&pattern)?;
-        Ok(Self { a, e, a_unit, e_unit, discrete, rows, columns, algebraic_block, analysis })
+        Ok(Self {
+            a,
+            e,
+            a_unit,
+            e_unit,
+            discrete,
+            factors,
+            rows,
+            columns,
+            algebraic_block,
+            analysis,
+        })
     }
 
     pub(super) fn order(&self) -> usize {
         self.a.nrows()
+    }
+
+    /// The balancing factors of the rows of the pencil or of its adjoint.
+    pub(super) fn row_factors(&self, adjoint: bool) -> &Array1<f64> {
+        &self.factors[usize::from(adjoint)]
     }
 
     /// The equations without derivatives, of the pencil or of its adjoint.
@@ -99,8 +125,8 @@ impl<T: Scalar> Model<T> {
         c: &ArrayRef2<T>,
     ) -> Result<Array2<T>, Error> {
         let state =
-            self.instant_state(&column_major(b).mapv(|x| -x.div_real(self.a_unit)), false)?;
-        Ok(product(c, &state)?)
+            self.instant_state(&scale_rows(b, &(&self.factors[0] / -self.a_unit)), false)?;
+        Ok(product(c, &scale_rows(&state, &self.factors[1]))?)
     }
 
     /// Factorizes `Â + pÊ`, where `(Â, Ê)` is `(A, E)` or its Cayley transform `(A − E, (A + E)/2)`.

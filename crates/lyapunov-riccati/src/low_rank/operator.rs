@@ -2,10 +2,11 @@
 
 use dsys_linalg::sparse::SparseMatrix;
 use dsys_linalg::{Lu, Scalar, gemm, identity, product, zeros};
-use ndarray::{Array2, ArrayRef2};
+use ndarray::{Array1, Array2, ArrayRef2};
 
 use super::model::{Model, Shifted, unless_singular};
 use crate::Error;
+use crate::lure::diagonal::scale_rows;
 
 /// The pencil `(A − K G, E)`, where `A` and `E` stand for the model's or for their adjoints.
 ///
@@ -16,12 +17,28 @@ pub(super) struct Operator<'a, T> {
     pub(super) adjoint: bool,
     pub(super) k: Array2<T>,
     pub(super) g: Array2<T>,
+    /// Factors that take the rows of a residual to the caller's units, if those differ.
+    pub(super) callers_rows: Option<Array1<f64>>,
 }
 
 impl<'a, T: Scalar> Operator<'a, T> {
     /// The pencil without feedback.
     pub(super) fn new(model: &'a Model<T>, adjoint: bool) -> Self {
-        Self { model, adjoint, k: zeros(model.order(), 0), g: zeros(0, model.order()) }
+        let (k, g) = (zeros(model.order(), 0), zeros(0, model.order()));
+        Self { model, adjoint, k, g, callers_rows: None }
+    }
+
+    /// The larger of a measure of some residual factors as they are and in the caller's units.
+    pub(super) fn in_both_units<const N: usize>(
+        &self,
+        parts: [&ArrayRef2<T>; N],
+        measure: impl Fn([&ArrayRef2<T>; N]) -> Result<f64, Error>,
+    ) -> Result<f64, Error> {
+        let balanced = measure(parts)?;
+        let Some(factors) = &self.callers_rows else { return Ok(balanced) };
+        let parts = parts.map(|part| scale_rows(part, factors));
+        let other = measure(parts.each_ref().map(|part| &**part))?;
+        Ok(if other > balanced { other } else { balanced })
     }
 
     /// The differential rows of the product with a matrix of this side.

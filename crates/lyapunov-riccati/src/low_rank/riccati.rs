@@ -10,13 +10,15 @@ use ndarray::{Array2, ArrayRef2};
 use serde::{Deserialize, Serialize};
 
 use super::LowRankOptions;
-use super::factor::{checked_residual, feedback, in_units, normalize, outer_norm};
+use super::factor::{checked_residual, feedback, normalize, outer_norm};
 use super::iteration::{Iteration, converge};
 use super::lyapunov::{Equation, ITERATION_SHARE};
 use super::model::Model;
 use super::operator::Operator;
 use super::step::inverse_root;
 use crate::Error;
+use crate::lure::diagonal::{scale_columns, scale_rows};
+use crate::scaling::in_range;
 
 /// The norm to which the probe of the closed loop must shrink, from standard normal entries.
 const PROBE_LEVEL: f64 = 1e-8;
@@ -139,7 +141,9 @@ pub fn low_rank_riccati<T: Scalar>(
         Some(k) => k.mapv_inplace(|entry| entry.div_real(equation.unit)),
         None => {}
     }
-    let g = in_units(product(inverse.h(), data.b.h())?, equation.unit / model.a_unit)?;
+    let g = product(inverse.h(), data.b.h())?;
+    let g =
+        in_range(scale_columns(&g, &(model.row_factors(false) * (equation.unit / model.a_unit))))?;
     equation.operator = Operator { g, k: zeros(order, inputs), ..equation.operator };
     let Run { z, steps, factorizations } = match start {
         Some(k) => newton(&equation, k, options, progress)?,
@@ -148,9 +152,11 @@ pub fn low_rank_riccati<T: Scalar>(
     let (k, quadratic) = feedback(&equation.operator, &z)?;
     let scale = reference(&equation, &quadratic)?;
     let terms = (&*equation.w, &*quadratic);
-    let residual = checked_residual(&equation.operator, &z, terms, scale, options.residual)?;
-    let gain = in_units(product(&inverse, k.h())?, equation.unit)?;
-    let stability = probe(Operator { k, ..equation.operator.clone() }, options, progress)?;
+    let closed_loop = Operator { k, ..equation.operator.clone() };
+    let residual = checked_residual(&closed_loop, &z, terms, scale, options.residual)?;
+    let gain = product(&inverse, closed_loop.k.h())?;
+    let gain = in_range(scale_columns(&gain, &(equation.unit / model.row_factors(true))))?;
+    let stability = probe(Operator { callers_rows: None, ..closed_loop }, options, progress)?;
     let z = equation.unscaled(z)?;
     Ok(LowRankRiccatiSolution { z, k: gain, residual, stability, steps, factorizations })
 }
@@ -178,7 +184,7 @@ fn initial_feedback<T: Scalar>(
         let problem = format!("must not use algebraic states, but uses state {}", state + 1);
         return Err(InputError::value("the initial gain", problem).into());
     }
-    Ok(product(&adjoint(gain), root)?)
+    Ok(scale_rows(&product(&adjoint(gain), root)?, model.row_factors(true)))
 }
 
 /// The norm that the residual is measured against.
@@ -238,7 +244,7 @@ fn newton<T: Scalar>(
             let weighted = product(&difference, &product(&equation.operator.g, &last.z)?)?;
             difference = block_matrix(&[&[difference.view(), weighted.view()]])?;
         }
-        let size = outer_norm(&difference)?;
+        let size = equation.operator.in_both_units([&difference], |[d]| outer_norm(d))?;
         if size <= target {
             return Ok(Run { z: last.z, steps, factorizations });
         }

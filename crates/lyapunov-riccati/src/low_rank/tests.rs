@@ -6,9 +6,11 @@ use dsys_linalg::{
 use ndarray::{Array2, array, s};
 
 use super::*;
-use crate::{Error, TimeDomain};
-
-const DOMAINS: [TimeDomain; 2] = [TimeDomain::Continuous, TimeDomain::Discrete];
+use crate::test_support::{DOMAINS, relative_error, scales};
+use crate::{
+    Error, LinearOptions, RiccatiEquation, RiccatiOptions, TimeDomain, solve_lyapunov,
+    solve_riccati,
+};
 
 fn sparse<T: Scalar>(a: &Array2<T>) -> SparseMatrix<T> {
     SparseMatrix::from_dense(a).unwrap()
@@ -82,6 +84,29 @@ fn gramians_solve_their_equations_with_the_reported_residual() {
 }
 
 #[test]
+fn convection_and_diffusion_agree_with_the_dense_solvers() {
+    let (side, order) = (10, 100);
+    let across =
+        (0..order).filter(|i| i % side > 0).flat_map(|i| [(i, i - 1, 2.5), (i - 1, i, -0.5)]);
+    let along = (side..order).flat_map(|i| [(i, i - side, 1.0), (i - side, i, 1.0)]);
+    let entries = (0..order).map(|i| (i, i, -4.0)).chain(across).chain(along);
+    let a = SparseMatrix::from_triplets((order, order), entries).unwrap();
+    let b = Sampler::new(7).matrix::<f64>(order, 1);
+    let (dense, c, q, r) = (a.to_dense(), adjoint(&b), gram(&b), identity(1));
+    let mut figures = Vec::new();
+    let found =
+        low_rank_lyapunov(&a, None, &b, &Default::default(), &mut |p| figures.push(p.figure));
+    let expected = solve_lyapunov(&dense, None, &q, &LinearOptions::default()).unwrap();
+    assert!(relative_error(&gram(&found.unwrap().z), &expected.x) <= 1e-9);
+    assert!(figures.last().unwrap().unwrap() <= 1e-10);
+    let found =
+        low_rank_riccati(&LowRankRiccati::new(&a, &b, &c), &Default::default(), &mut |_| {});
+    let expected =
+        solve_riccati(&RiccatiEquation::new(&dense, &b, &q, &r), &RiccatiOptions::default());
+    assert!(relative_error(&found.unwrap().k, &expected.unwrap().gain) <= 1e-8);
+}
+
+#[test]
 fn lightly_damped_modes_converge() {
     let mode = |w: f64| array![[0.0, 1.0], [-w * w, -0.002 * w]];
     let modes: Vec<_> = (1..=40).map(|k| mode(f64::from(k).powf(1.3))).collect();
@@ -127,6 +152,23 @@ fn units_do_not_matter() {
         let z = found.unwrap().z * (f64::sqrt(ua) * f64::sqrt(ue) / ub);
         assert!(residual([&a, &e, &gram(&z), &gram(&b)], TimeDomain::Continuous) <= 1e-10);
     }
+}
+
+#[test]
+fn the_gain_is_accurate_for_states_of_any_size() {
+    let mut sampler = Sampler::new(8);
+    let (a, e) = pencil::<f64>(&mut sampler, 8, TimeDomain::Continuous, 0.1);
+    let (b, c) = (sampler.matrix::<f64>(8, 2), sampler.matrix::<f64>(2, 8));
+    let gain = |[a, e, b, c]: [&Array2<f64>; 4]| {
+        let (a, e) = (sparse(a), sparse(e));
+        low_rank_riccati(&LowRankRiccati::new(&a, b, c).e(&e), &Default::default(), &mut |_| {})
+            .unwrap()
+            .k
+    };
+    let ((left, _), (right, back)) = (scales(&mut sampler, 8, 12.0), scales(&mut sampler, 8, 12.0));
+    let scaled = |m: &Array2<f64>| left.dot(m).dot(&right);
+    let found = gain([&scaled(&a), &scaled(&e), &left.dot(&b), &c.dot(&right)]).dot(&back);
+    assert!(relative_error(&found, &gain([&a, &e, &b, &c])) <= 1e-8);
 }
 
 #[test]
