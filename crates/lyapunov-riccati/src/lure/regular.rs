@@ -85,7 +85,7 @@ impl<T: Scalar> Regular<T> {
         a: Option<&ArrayRef2<T>>,
         boundary: &BoundaryOptions,
     ) -> Result<Vec<LocatedEigenvalue>, Error> {
-        let boundary = boundary.clone().original_norms([self.norm, 0.0]);
+        let boundary = boundary.original_norms([self.norm, 0.0]);
         Ok(locate_eigenvalues(a.unwrap_or(&self.a), None, &Region::decay(0.0), &boundary)?)
     }
 
