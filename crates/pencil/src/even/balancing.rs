@@ -11,16 +11,20 @@ const PATIENCE: usize = 12;
 const WEIGHT_OF_N: f64 = 0.125;
 /// The least gain, in bits of imbalance, for which the data are changed at all.
 const WORTHWHILE: f64 = 4.0;
+/// The imbalance, in bits, that a well-balanced `N` may be given.
+const MAX_SPREAD_OF_N: f64 = 16.0;
 
 /// Equalizes the row sums of `|DMD| + ρ|DND|` by Sinkhorn's iteration.
 ///
 /// Where no `D` balances both matrices the iteration drifts, so the result is its best iterate.
-/// An imbalance of `N` counts more than one of `M`: a stiff pencil must not be traded for one
+/// An imbalance of `N` counts more than one of `M`, and is capped: a stiff pencil must not be traded for one
 /// whose large eigenvalues look infinite.
 pub(super) fn even<T: Scalar>(n: &ArrayRef2<T>, m: &ArrayRef2<T>) -> Vec<i32> {
     let moduli = [n, m].map(|a| a.mapv(T::abs1));
     let mut d = Array1::ones(n.nrows());
+    let rows_of_n = support(&moduli[0].dot(&d));
     let (mut best, mut least, mut initial, mut idle) = (d.clone(), f64::INFINITY, None, 0);
+    let (mut record, mut allowed) = (f64::INFINITY, None);
     for _ in 0..MAX_SWEEPS {
         let [of_n, of_m] = [0, 1].map(|i| moduli[i].dot(&d) * &d);
         let imbalance = 1.5 * spread(&of_n) + spread(&of_m);
@@ -29,8 +33,13 @@ pub(super) fn even<T: Scalar>(n: &ArrayRef2<T>, m: &ArrayRef2<T>) -> Vec<i32> {
         }
         initial.get_or_insert(imbalance);
         idle += 1;
-        if imbalance < least - 0.25 {
-            (best, least, idle) = (d.clone(), imbalance, 0);
+        if imbalance < record - 0.25 {
+            (record, idle) = (imbalance, 0);
+        }
+        let allowed = *allowed.get_or_insert(spread(&of_n).max(MAX_SPREAD_OF_N));
+        let keeps_rows = support(&of_n) == rows_of_n;
+        if imbalance < least - 0.25 && spread(&of_n) <= allowed && keeps_rows {
+            (best, least) = (d.clone(), imbalance);
         }
         if idle == PATIENCE || least < WORTHWHILE {
             break;
@@ -65,6 +74,10 @@ pub(super) fn symplectic(m: &ArrayRef2<f64>) -> Vec<i32> {
         }
     }
     d.iter().map(|d| d.log2().round() as i32).collect()
+}
+
+fn support(values: &ArrayRef1<f64>) -> usize {
+    values.iter().filter(|&&value| value > 0.0).count()
 }
 
 fn largest(values: &ArrayRef1<f64>) -> f64 {

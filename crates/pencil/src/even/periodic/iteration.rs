@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Cycle;
 use super::shifts::{NOISE, ShiftPair, pair_up};
 use crate::Error;
-use crate::even::dense::Givens;
+use crate::even::dense::zeroing_second;
 
 /// The largest block that double-shift sweeps finish on their own.
 const SMALL: usize = 40;
@@ -149,7 +149,7 @@ impl Cycle {
     fn restore_hessenberg(&mut self, spike: &mut [f64]) {
         let end = spike.len();
         for i in (1..end).rev() {
-            let (g, length) = Givens::zeroing(spike[i - 1], spike[i]);
+            let (g, length) = zeroing_second(spike[i - 1], spike[i]);
             spike[i - 1] = length;
             self.rotate(i - 1, g, 0, end);
         }

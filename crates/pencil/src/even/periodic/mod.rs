@@ -10,7 +10,7 @@ use std::ops::Range;
 use dsys_linalg::{column_major, frobenius_norm, gemm, vectorized};
 use ndarray::{ArrayRef2, s};
 
-use super::dense::{Dense, Givens, zeroing_first};
+use super::dense::{Dense, Givens, zeroing_first, zeroing_second};
 use crate::Error;
 
 /// A square factor of a formal product.
@@ -81,7 +81,7 @@ impl Cycle {
             if let Some(basis) = self.bases.get_mut((f + 1) % period) {
                 basis.rotate_tops(i, g, basis.rows());
             }
-            let Factor { matrix: a, inverted, .. } = &mut self.factors[f];
+            let Factor { matrix: a, inverted, norm } = &mut self.factors[f];
             if f == 0 {
                 a.rotate_tops(i, g, bottom);
             } else if *inverted {
@@ -92,11 +92,11 @@ impl Cycle {
             } else {
                 let passes_zero = a[(i, i)] == 0.0;
                 a.rotate_tops(i, g, i + 2);
-                (g, a[(i, i)]) = Givens::zeroing(a[(i, i)], a[(i + 1, i)]);
+                (g, a[(i, i)]) = zeroing_second(a[(i, i)], a[(i + 1, i)]);
                 a[(i + 1, i)] = 0.0;
                 a.rotate_rows(i, g, i + 1..order);
                 // A singular 2 by 2 block stays singular, whatever rounding makes of it.
-                if passes_zero && g.s != 0.0 {
+                if passes_zero && a[(i + 1, i + 1)].abs() <= 4.0 * f64::EPSILON * *norm {
                     a[(i + 1, i + 1)] = 0.0;
                 }
             }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Cycle;
 use super::shifts::ShiftPair;
 use crate::Error;
-use crate::even::dense::Givens;
+use crate::even::dense::zeroing_second;
 
 /// The distance between the bulges of a multishift sweep.
 const SPACING: usize = 3;
@@ -14,7 +14,7 @@ impl Cycle {
     /// A sweep with a real shift over the 2 by 2 block at `i`.
     pub(super) fn single_shift_sweep(&mut self, i: usize, shift: f64) {
         let [x, y] = self.single_shift_column(i, shift);
-        self.rotate(i, Givens::zeroing(x, y).0, i, i + 2);
+        self.rotate(i, zeroing_second(x, y).0, i, i + 2);
     }
 
     pub(super) fn double_shift_sweep(&mut self, block: Range<usize>, shifts: ShiftPair) {
@@ -29,7 +29,7 @@ impl Cycle {
         let order = self.order();
         let h = self.hessenberg_mut();
         let triangularize = |i: usize| {
-            let (g, length) = Givens::zeroing(h[(i, i)], h[(i + 1, i)]);
+            let (g, length) = zeroing_second(h[(i, i)], h[(i + 1, i)]);
             (h[(i, i)], h[(i + 1, i)]) = (length, 0.0);
             h.rotate_rows(i, g, i + 1..order);
             (i, g)
@@ -69,9 +69,9 @@ impl Cycle {
     fn introduce_bulge(&mut self, block: Range<usize>, shifts: ShiftPair) {
         let (i, bottom) = (block.start, block.end.min(block.start + 4));
         let [x, y, z] = self.double_shift_column(i, shifts);
-        let (lower, length) = Givens::zeroing(y, z);
+        let (lower, length) = zeroing_second(y, z);
         self.rotate(i + 1, lower, i, bottom);
-        self.rotate(i, Givens::zeroing(x, length).0, i, bottom);
+        self.rotate(i, zeroing_second(x, length).0, i, bottom);
     }
 
     /// Moves the bulge out of column `i − 1`, in a block that stops before `end`.
@@ -84,7 +84,7 @@ impl Cycle {
     /// Zeroes an entry of the Hessenberg factor against the one above it.
     pub(super) fn annihilate(&mut self, row: usize, column: usize, bottom: usize) {
         let h = self.hessenberg_mut();
-        let (g, length) = Givens::zeroing(h[(row - 1, column)], h[(row, column)]);
+        let (g, length) = zeroing_second(h[(row - 1, column)], h[(row, column)]);
         (h[(row - 1, column)], h[(row, column)]) = (length, 0.0);
         self.rotate(row - 1, g, column + 1, bottom);
     }

@@ -132,3 +132,15 @@ fn a_zero_matrix_gives_zero_or_infinite_eigenvalues() {
     let spectrum = even_eigenvalues(&zeros(3, 3), &identity(3), &defaults()).unwrap();
     assert_eq!((spectrum.finite.len(), spectrum.infinite_blocks), (0, vec![1; 3]));
 }
+
+#[test]
+fn balancing_never_makes_a_well_conditioned_n_singular() {
+    let mut sampler = Sampler::new(1);
+    for _ in 0..200 {
+        let entry =
+            || f64::from(sampler.index(0..5) == 0) * 10f64.powf(sampler.uniform(-99.0..99.0));
+        let half = Array2::from_shape_simple_fn((6, 6), entry);
+        let spectrum = even_eigenvalues(&j(6), &(&half + &half.t()), &defaults()).unwrap();
+        assert_eq!(spectrum.finite.len(), 6);
+    }
+}

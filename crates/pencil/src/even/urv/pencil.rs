@@ -7,7 +7,7 @@ use ndarray::{ArrayRef2, s};
 
 use super::skew::triangularize;
 use crate::Error;
-use crate::even::dense::{Chain, Dense, Givens, STRIP, rotate, zeroing_first};
+use crate::even::dense::{Chain, Dense, Givens, STRIP, rotate, zeroing_first, zeroing_second};
 use crate::even::periodic::{Cycle, Factor};
 
 /// Reduces `sN − M`, with nonsingular `N`, to the product `K₂ R₁⁻¹ K₁ T₁⁻¹` in
@@ -94,7 +94,7 @@ impl Side {
         (start..last).for_each(|i| self.w[(last, i)] = -self.w[(i, last)]);
 
         let push_up = |i: usize| {
-            let (g, length) = Givens::zeroing(second[i], second[i + 1]);
+            let (g, length) = zeroing_second(second[i], second[i + 1]);
             (second[i], second[i + 1]) = (length, 0.0);
             (i, g)
         };
@@ -123,7 +123,7 @@ impl Side {
                 #[inline(always)]
                 || {
                     for (lane, i) in (left..end - 1).enumerate() {
-                        let (g, _) = Givens::zeroing(panel[(lane, i)], panel[(lane, i + 1)]);
+                        let (g, _) = zeroing_second(panel[(lane, i)], panel[(lane, i + 1)]);
                         panel.rotate_columns(i, g, 0..STRIP);
                         panel[(lane, i + 1)] = 0.0;
                         repairs.push((i, g));
