@@ -2,8 +2,10 @@
 
 use std::fmt;
 
-use dsys_linalg::InputError;
+use dsys_linalg::{Complex64, InputError};
 use serde::{Deserialize, Serialize};
+
+use crate::modes::Mode;
 
 /// Why a grid study failed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -91,6 +93,19 @@ pub enum Error {
         /// The most that are served.
         limit: usize,
     },
+    /// No controller was found that reaches a damping target.
+    #[error("{}", shortfall(*target, *reached, *limiting))]
+    TargetMissed {
+        /// The damping ratio that was asked for.
+        target: f64,
+        /// The least damping ratio in the band of the best stable loop, if one was found.
+        reached: Option<f64>,
+        /// The eigenvalue that stands in the way of more.
+        limiting: Complex64,
+    },
+    /// A design failed for another reason.
+    #[error(transparent)]
+    Design(dsys_control_design::Error),
     /// A computation on the linear model failed.
     #[error(transparent)]
     System(dsys_systems::Error),
@@ -105,6 +120,16 @@ impl From<dsys_systems::Error> for Error {
     }
 }
 
+impl From<dsys_control_design::Error> for Error {
+    fn from(error: dsys_control_design::Error) -> Self {
+        match error {
+            dsys_control_design::Error::Input(fault) => Self::Input(fault),
+            dsys_control_design::Error::System(failure) => failure.into(),
+            other => Self::Design(other),
+        }
+    }
+}
+
 impl From<dsys_linalg::Error> for Error {
     fn from(error: dsys_linalg::Error) -> Self {
         dsys_systems::Error::from(error).into()
@@ -115,8 +140,12 @@ impl Error {
     /// Whether the input is malformed, as opposed to well formed but without a result.
     pub fn is_bad_input(&self) -> bool {
         match self {
-            Self::Diverged { .. } | Self::NoEquilibrium { .. } | Self::TooLarge { .. } => false,
+            Self::Diverged { .. }
+            | Self::NoEquilibrium { .. }
+            | Self::TooLarge { .. }
+            | Self::TargetMissed { .. } => false,
             Self::System(error) => error.is_bad_input(),
+            Self::Design(error) => error.is_bad_input(),
             _ => true,
         }
     }
@@ -149,6 +178,17 @@ impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(&self.message)
     }
+}
+
+fn shortfall(target: f64, reached: Option<f64>, limiting: Complex64) -> String {
+    let best = reached.map_or("no stable loop was found".into(), |damping| {
+        format!("the best reached is {:.2} %", 100.0 * damping)
+    });
+    let (target, hz) = (100.0 * target, Mode::new(limiting).hz.abs());
+    format!(
+        "the damping of {target:.2} % is not met: {best}; the limiting mode is at {hz:.4} Hz, with the \
+         eigenvalue {limiting:.4}"
+    )
 }
 
 /// The first items by name and the others by their number.

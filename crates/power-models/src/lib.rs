@@ -2,6 +2,7 @@
 //!
 //! The [`psse`] readers give a [`case`] and its [`devices`]. The [`model`] solves the power
 //! [`flow`], puts the devices at rest in it and linearizes them, and [`modes`] analyses the result.
+//! The [`studies`] design controllers for it.
 //!
 //! ```
 //! use dsys_power_models::flow::FlowOptions;
@@ -23,6 +24,7 @@ pub mod flow;
 pub mod model;
 pub mod modes;
 pub mod psse;
+pub mod studies;
 mod text;
 mod two_area;
 

@@ -1,11 +1,16 @@
 //! Power flows and spectra of public grid cases, against those of ANDES.
 
+use std::f64::consts::TAU;
+use std::path::PathBuf;
+
 use anyhow::{Context, Result};
+use dsys_linalg::{block_matrix, eigenvalues};
 use dsys_power_models::devices::Catalog;
 use dsys_power_models::flow::{FlowOptions, PowerFlow, power_flow};
 use dsys_power_models::model::{GridModel, StateSpace};
 use dsys_power_models::modes::{ModeOptions, Modes, modes};
 use dsys_power_models::psse::{ReadOptions, read_dyr, read_raw};
+use dsys_power_models::studies::{DampOptions, damp};
 use serde_json::Value;
 
 use super::{Case, Suite};
@@ -32,6 +37,12 @@ pub(super) fn run(suite: &mut Suite) {
         case.near("rightmost eigenvalue", 0.01123, result.eigenvalues[0].re, 5e-6);
         named_modes(case, &result, &[(2.4706, 1.669)])
     });
+    for (name, target) in [("kundur", 0.15), ("kundur_gencls", 0.15), ("npcc", 0.10)] {
+        suite.case(&format!("grids/{name} damped"), |case| {
+            let (_, model) = Grid::open(case, name)?.model(case)?;
+            check_damping(case, &model, target)
+        });
+    }
 }
 
 /// A folder of `data/grids`.
@@ -46,7 +57,7 @@ impl Grid {
         Ok(Self { reference: case.json(&format!("{folder}/reference.json"))?, folder })
     }
 
-    fn file(&self, case: &Case, index: usize) -> Result<std::path::PathBuf> {
+    fn file(&self, case: &Case, index: usize) -> Result<PathBuf> {
         let name = self.reference["files"][index].as_str().context("a file is not named")?;
         case.path(&format!("{}/{name}", self.folder))
     }
@@ -95,6 +106,30 @@ impl Grid {
         case.equal("unstable eigenvalues", unstable, result.unstable.len());
         Ok(result)
     }
+}
+
+/// Designs a controller and closes its loop here, from the matrices of the full model.
+fn check_damping(case: &mut Case, model: &StateSpace, target: f64) -> Result<()> {
+    let study = damp(model, &DampOptions::default().damping(target), &mut |_| {})?;
+    let (grid, controller) = (model.system(), &study.controller);
+    let direct = grid.a() + grid.b().dot(controller.d()).dot(grid.c());
+    let (drive, sense) = (grid.b().dot(controller.c()), controller.b().dot(grid.c()));
+    let closed =
+        block_matrix(&[&[direct.view(), drive.view()], &[sense.view(), controller.a().view()]])?;
+    let (zeros, poles): (Vec<_>, Vec<_>) =
+        eigenvalues(&closed)?.into_iter().partition(|pole| pole.norm() < 1e-6);
+    case.equal("eigenvalues at 0", 1, zeros.len());
+    case.equal(
+        "other eigenvalues that are not stable",
+        0,
+        poles.iter().filter(|pole| pole.re >= 0.0).count(),
+    );
+    let in_band = poles.iter().filter(|pole| (0.1..=2.5).contains(&(pole.im / TAU)));
+    let least = in_band.map(|pole| -pole.re / pole.norm()).fold(1.0, f64::min);
+    case.at_least("least damping from 0.1 to 2.5 Hz", target, least);
+    let reported = study.modes_after.first().context("there are no modes")?;
+    case.near("that damping as reported", least, reported.damping_ratio, 1e-6);
+    Ok(())
 }
 
 /// Compares modes that are given in Hz and per cent, to their last digit.

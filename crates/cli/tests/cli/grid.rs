@@ -62,6 +62,33 @@ fn modes_writes_the_linear_model() {
 }
 
 #[test]
+fn damp_returns_a_controller_that_meets_the_target() {
+    let sandbox = sandbox();
+    let result = sandbox.json("grid damp a.raw a.dyr --damping 0.2");
+    assert_near(&result["modes_before"][0]["damping_ratio"], 0.0, 1e-12);
+    assert_near(&result["modes_after"][0]["damping_ratio"], 0.21, 0.01);
+    assert_eq!(result["controller"]["D"], serde_json::json!([[0.0, 0.0], [0.0, 0.0]]));
+
+    let printed = sandbox.run("grid damp -o controller.json", 0);
+    assert!(printed.stdout.contains("at least 10 % damping"));
+    assert_eq!(sandbox.read_json("controller.json")["A"].as_array().unwrap().len(), 47);
+    sandbox.fails("grid damp --damping 15", 2, "damping");
+}
+
+#[test]
+fn damp_names_the_best_damping_and_the_mode_that_it_cannot_move() {
+    // The exciter of a machine without load produces no torque.
+    let dyr = "1 'GENROU' 1 8 0.03 0.4 0.05 3.5 0 1.8 1.7 0.3 0.55 0.25 0.2 /
+        1 'IEEEX1' 1 0 20 0.05 0 0 5 -5 1 0.4 0.1 1.5 /
+        2 'GENCLS' 1 0 0 /";
+    let sandbox = Sandbox::with(&[("idle.raw", &RAW.replace("90", "0")), ("idle.dyr", dyr)]);
+    let mode = &sandbox.json("grid modes idle.raw idle.dyr")["modes"][0];
+    let [ratio, hz] = ["damping_ratio", "hz"].map(|key| mode[key].as_f64().unwrap());
+    let cause = format!("reached is {:.2} %; the limiting mode is at {hz:.4} Hz", 100.0 * ratio);
+    sandbox.fails("grid damp idle.raw idle.dyr --damping 0.5", 1, &cause);
+}
+
+#[test]
 fn each_failure_has_its_message_and_status() {
     let sandbox = sandbox();
     sandbox.fails("grid flow none.raw", 2, "cannot read none.raw");

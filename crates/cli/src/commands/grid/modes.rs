@@ -1,6 +1,7 @@
 //! `dsys grid modes`: the small-signal modes.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use clap::Args;
 use dsys_formats::Matrices;
@@ -25,25 +26,37 @@ const LEADING_MACHINES: usize = 4;
 pub(crate) struct Arguments {
     #[command(flatten)]
     files: GridFiles,
-    /// The frequencies of the modes to list, in Hz
-    #[arg(long, value_name = "LO:HI", default_value = "0.1:2.5", value_parser = parse_band)]
-    band: [f64; 2],
+    #[command(flatten)]
+    band: Band,
     /// Write the model with the angles measured from the first machine, which removes the
     /// eigenvalue at 0
     #[arg(long)]
     relative_angles: bool,
 }
 
+#[derive(Args)]
+pub(super) struct Band {
+    /// The frequencies of the modes that count, in Hz
+    #[arg(long = "band", value_name = "LO:HI", default_value = "0.1:2.5", value_parser = parse_band)]
+    pub(super) hz: [f64; 2],
+}
+
+impl fmt::Display for Band {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "from {} to {} Hz", self.hz[0], self.hz[1])
+    }
+}
+
 pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Report, Failure> {
     let mut model = arguments.files.model(console)?;
     console.progress(Progress::new("computing eigenvalues", 0));
-    let result = modes(&model, &ModeOptions::default().band(arguments.band)).map_err(failure)?;
-    let [lowest, highest] = arguments.band;
+    let result = modes(&model, &ModeOptions::default().band(arguments.band.hz)).map_err(failure)?;
     let summary = format!(
-        "{} machines, {} states, {} modes from {lowest} to {highest} Hz.",
+        "{} machines, {} states, {} modes {}.",
         model.machines().len(),
         model.states().len(),
         result.modes.len(),
+        arguments.band,
     );
     if arguments.relative_angles {
         model = model.with_relative_angles().map_err(failure)?;
@@ -64,7 +77,7 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Report
     Ok(report)
 }
 
-pub(super) fn parse_band(text: &str) -> Result<[f64; 2], String> {
+fn parse_band(text: &str) -> Result<[f64; 2], String> {
     let parse =
         |(lowest, highest): (&str, &str)| Some([lowest.parse().ok()?, highest.parse().ok()?]);
     text.split_once(':').and_then(parse).ok_or_else(|| "expected two numbers, as in 0.1:2.5".into())
@@ -114,7 +127,7 @@ fn leading_machines(mode: &Mode, states: &[VariableName]) -> String {
     shares.iter().take(LEADING_MACHINES).map(named).collect::<Vec<_>>().join(", ")
 }
 
-fn verdict(result: &Modes) -> String {
+pub(super) fn verdict(result: &Modes) -> String {
     let unstable: Vec<_> = result.unstable.iter().map(|&value| number::complex(value)).collect();
     if unstable.is_empty() {
         return "No eigenvalue lies in the right half-plane.".into();
