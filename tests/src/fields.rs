@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use dsys_linalg::{Complex64, Scalar, zeros};
+use dsys_systems::rational::RationalMatrix;
 use dsys_systems::{DescriptorSystem, Sampling};
 use ndarray::Array2;
 use serde_json::Value;
@@ -20,7 +21,10 @@ pub trait Fields {
     fn matrix<T: Scalar>(&self) -> Result<Array2<T>>;
     /// An array of rows, or `None` for a missing key.
     fn optional_matrix<T: Scalar>(&self) -> Result<Option<Array2<T>>>;
-    /// An object with `A`, `B`, `C` and optionally `D`, `E` and `dt`.
+    /// An object with `num`, `den` and optionally `dt`.
+    fn rational<T: Scalar>(&self) -> Result<RationalMatrix<T>>;
+    /// An object with `A`, `B`, `C` and optionally `D`, `E` and `dt`; or, without `A`, the minimal
+    /// realization of a [rational](Self::rational) matrix.
     fn system<T: Scalar>(&self) -> Result<DescriptorSystem<T>>;
 }
 
@@ -63,13 +67,26 @@ impl Fields for Value {
         (!self.is_null()).then(|| self.matrix()).transpose()
     }
 
+    fn rational<T: Scalar>(&self) -> Result<RationalMatrix<T>> {
+        let polynomial = |entry: &Value| entry.list(|x| x.complex().map(T::from_complex));
+        let table = |key: &str| self[key].list(|row| row.list(polynomial));
+        Ok(RationalMatrix::new(table("num")?, table("den")?)?.with_sampling(sampling(self)?)?)
+    }
+
     fn system<T: Scalar>(&self) -> Result<DescriptorSystem<T>> {
+        if self["A"].is_null() && !self["num"].is_null() {
+            return Ok(self.rational()?.minimal_realization(&Default::default())?.system);
+        }
         let (a, b, c) = (self["A"].matrix()?, self["B"].matrix()?, self["C"].matrix()?);
         let d = self["D"].optional_matrix()?.unwrap_or_else(|| zeros(c.nrows(), b.ncols()));
         let mut system = DescriptorSystem::new(&a, &b, &c, &d)?;
         if let Some(e) = self["E"].optional_matrix()? {
             system = system.with_e(&e)?;
         }
-        Ok(system.with_sampling(Sampling::from_dt(self["dt"].as_f64().unwrap_or(0.0))?)?)
+        Ok(system.with_sampling(sampling(self)?)?)
     }
+}
+
+fn sampling(object: &Value) -> Result<Sampling> {
+    Ok(Sampling::from_dt(object["dt"].as_f64().unwrap_or(0.0))?)
 }

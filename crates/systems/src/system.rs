@@ -11,7 +11,7 @@ use dsys_pencil::TimeDomain;
 use ndarray::{Array2, ArrayRef2, CowArray, Ix2};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use parts::Parts;
+pub(crate) use parts::{Parts, times_power_of_two, unless_cancelled};
 
 /// Gives an options type a by-value setter for each listed field.
 macro_rules! setters {

@@ -6,11 +6,8 @@ use ndarray::{ArrayRef2, s};
 
 use super::connection::{beside, require_fit, side_by_side, size, stacked, subsystem};
 use super::safe_inverse;
-use crate::system::Parts;
+use crate::system::{Parts, unless_cancelled};
 use crate::{DescriptorSystem, Error};
-
-/// A sum that is no more than this share of its terms is rounding noise.
-const CANCELLED: f64 = 8.0 * f64::EPSILON;
 
 /// The closed loop `(I − G K)⁻¹ G` from `v` to `y`, for the *positive* feedback `u = K y + v`.
 /// For negative feedback pass `&-&controller`.
@@ -143,12 +140,8 @@ fn with_algebraic_loop<T: Scalar>(
     terms: &ArrayRef2<f64>,
 ) -> Result<Parts<T>, Error> {
     let controls = open.d.ncols() - inputs;
-    let mut return_difference = &open.d.slice(s![outputs.., inputs..]) - &identity(controls);
-    return_difference.zip_mut_with(terms, |entry, terms| {
-        if entry.abs() <= CANCELLED * terms {
-            *entry = T::zero();
-        }
-    });
+    let return_difference =
+        unless_cancelled(&open.d.slice(s![outputs.., inputs..]) - &identity(controls), terms);
     let e = open.e.clone().unwrap_or_else(|| identity(open.a.nrows()));
     Ok(Parts {
         a: block_matrix(&[

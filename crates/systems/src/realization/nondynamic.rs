@@ -9,11 +9,8 @@ use ndarray::{Array1, Array2, ArrayRef2, Axis, s};
 use serde::{Deserialize, Serialize};
 
 use crate::structure::{SpectrumOptions, poles, require_regular};
-use crate::system::{Parts, setters};
+use crate::system::{Parts, setters, unless_cancelled};
 use crate::{DescriptorSystem, Error};
-
-/// A result that is no more than this share of its error bound is rounding noise.
-const CANCELLED: f64 = 16.0 * f64::EPSILON;
 
 /// The shape of the invertible block in `E = diag(E₁₁, 0)`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -217,8 +214,8 @@ fn solve_for_block<T: Scalar>(
     let (kept, states) = (order - block.len(), others(0));
     let mut weights = form.c.slice(s![.., block]).to_owned();
     solve_triangular(Side::Right, Triangle::Upper, pivot, &mut weights)?;
-    let mut d = rest.slice(s![kept.., kept..]).to_owned();
-    clear_cancelled(&mut d, form, &weights, &solved.slice(s![.., kept..]));
+    let terms = feedthrough_terms(form, &weights, &solved.slice(s![.., kept..]));
+    let d = unless_cancelled(rest.slice(s![kept.., kept..]).to_owned(), &terms);
     Ok(Parts {
         a: rest.slice(s![..kept, ..kept]).to_owned(),
         e: form.e.as_ref().map(|e| e.select(Axis(0), &states).select(Axis(1), &states)),
@@ -229,25 +226,25 @@ fn solve_for_block<T: Scalar>(
     })
 }
 
-/// Zeroes the entries of `D − W A₂₂ V` that the rounding errors of the form can explain.
-fn clear_cancelled<T: Scalar>(
-    d: &mut Array2<T>,
+/// How the rounding errors of the form, which are small in norm only, enter `D − W A₂₂ V`.
+fn feedthrough_terms<T: Scalar>(
     form: &Transformed<T>,
     w: &ArrayRef2<T>,
     v: &ArrayRef2<T>,
-) {
+) -> Array2<f64> {
     let norms = |m: &ArrayRef2<T>, axis| m.map_axis(Axis(axis), |lane| frobenius_norm(&lane));
     let (c, w, b, v) = (norms(&form.c, 1), norms(w, 1), norms(&form.b, 0), norms(v, 0));
     let a = frobenius_norm(&form.a);
-    for ((i, j), entry) in d.indexed_iter_mut() {
-        if entry.abs() <= CANCELLED * (c[i] * v[j] + w[i] * b[j] + w[i] * a * v[j]) {
-            *entry = T::zero();
-        }
-    }
+    Array2::from_shape_fn((c.len(), b.len()), |(i, j)| {
+        2.0 * (c[i] * v[j] + w[i] * (b[j] + a * v[j]))
+    })
 }
 
 /// Turns a positive diagonal `E₁₁` into the identity, and returns the square roots of its entries.
-fn normalize_e<T: Scalar>(Parts { a, e, b, c, .. }: &mut Parts<T>, rank: usize) -> Array1<T> {
+pub(super) fn normalize_e<T: Scalar>(
+    Parts { a, e, b, c, .. }: &mut Parts<T>,
+    rank: usize,
+) -> Array1<T> {
     let mut roots = Array1::ones(a.nrows());
     for (root, entry) in roots.iter_mut().zip(e.iter_mut().flat_map(|e| e.diag_mut())).take(rank) {
         *root = T::from_real(std::mem::replace(entry, T::one()).re().sqrt());

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::BoundaryOptions;
 use super::boundary::Pencil;
-use crate::system::{Parts, setters};
+use crate::system::{Parts, setters, times_power_of_two};
 use crate::{DescriptorSystem, Error};
 
 /// Options of [`poles`], [`zeros`] and the functions built on them.
@@ -234,10 +234,7 @@ fn level_ports<T: Scalar>(Parts { a, e, b, c, d, .. }: &mut Parts<T>) {
     let wanted = sizes.iter().filter(|size| size.0 > 0.0).map(|size| exponent(size.0) - size.1);
     let outputs = wanted.reduce(f64::min).unwrap_or(0.0);
     for (matrix, exponent) in [(b, inputs), (c, outputs), (d, inputs + outputs)] {
-        // The whole factor need not be in range.
-        let third = (exponent / 3.0).round();
-        let factors = [third, third, exponent - 2.0 * third].map(f64::exp2);
-        matrix.mapv_inplace(|entry| factors.iter().fold(entry, |x, &factor| x.mul_real(factor)));
+        matrix.mapv_inplace(|entry| times_power_of_two(entry, exponent));
     }
 }
 

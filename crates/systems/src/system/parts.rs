@@ -3,11 +3,14 @@
 use dsys_linalg::{
     Scalar, Tolerance, block_diagonal, block_matrix, check, column_major, identity, zeros,
 };
-use dsys_pencil::forms::{BalanceOptions, balance_system};
-use ndarray::{Array1, Array2};
+use dsys_pencil::forms::{BalanceOptions, PortScaling, Transformed, balance_system};
+use ndarray::{Array1, Array2, ArrayRef2, Axis};
 
 use super::{DescriptorSystem, Sampling};
 use crate::Error;
+
+/// A sum that is no more than this share of its terms is rounding noise.
+const CANCELLED: f64 = 8.0 * f64::EPSILON;
 
 /// A system without the guarantees of [`DescriptorSystem`].
 #[derive(Clone, Debug)]
@@ -41,10 +44,50 @@ impl<T: Scalar> Parts<T> {
         if tolerance.absolute > 0.0 {
             return Ok(Array1::ones(self.a.nrows()));
         }
-        let options = BalanceOptions::default().tolerance(tolerance);
+        let options = BalanceOptions::default().tolerance(tolerance).ports(PortScaling::Scale);
         let scaled = balance_system(&self.a, self.e.as_deref(), &self.b, &self.c, &options)?;
         (self.a, self.e, self.b, self.c) = (scaled.a, scaled.e, scaled.b, scaled.c);
+        // The units of inputs and outputs had no say, and are restored.
+        self.scale_ports(&scaled.outputs.recip(), &scaled.inputs.recip());
         Ok(scaled.right)
+    }
+
+    /// Multiplies the rows of `C` and the columns of `B`, and leaves `D` as it is.
+    pub(crate) fn scale_ports(&mut self, outputs: &Array1<f64>, inputs: &Array1<f64>) {
+        let scale = |entry: &mut T, factor: &f64| *entry = entry.mul_real(*factor);
+        self.b.zip_mut_with(inputs, scale);
+        self.c.zip_mut_with(&outputs.view().insert_axis(Axis(1)), scale);
+    }
+
+    /// The realization of `G(λ)ᵀ`.
+    pub(crate) fn transposed(self) -> Self {
+        let [a, b, c, d] = [self.a, self.c, self.b, self.d].map(Array2::reversed_axes);
+        Self { a, e: self.e.map(Array2::reversed_axes), b, c, d, sampling: self.sampling }
+    }
+
+    /// The system of some states and the equations of the same numbers.
+    pub(crate) fn restricted(&self, states: &[usize]) -> Self {
+        let square = |m: &Array2<T>| m.select(Axis(0), states).select(Axis(1), states);
+        Self {
+            a: square(&self.a),
+            e: self.e.as_ref().map(square),
+            b: self.b.select(Axis(0), states),
+            c: self.c.select(Axis(1), states),
+            d: self.d.clone(),
+            sampling: self.sampling,
+        }
+    }
+
+    /// The system with the matrices of a form, and with this `D` and time base.
+    pub(crate) fn replaced(&self, form: Transformed<T>) -> Self {
+        Self {
+            a: form.a,
+            e: form.e,
+            b: form.b,
+            c: form.c,
+            d: self.d.clone(),
+            sampling: self.sampling,
+        }
     }
 
     /// The system pencil `[A − λE, B; C, D]`, as its constant term and the coefficient of `−λ`.
@@ -73,4 +116,21 @@ impl<T: Scalar> DescriptorSystem<T> {
     pub(crate) fn negated(self) -> Self {
         Self { c: -self.c, d: -self.d, ..self }
     }
+}
+
+/// `value · 2^exponent`, for a whole exponent whose power need not be in range itself.
+pub(crate) fn times_power_of_two<T: Scalar>(value: T, exponent: f64) -> T {
+    let exponent = exponent.clamp(-3000.0, 3000.0);
+    let third = (exponent / 3.0).round();
+    [third, third, exponent - 2.0 * third].iter().fold(value, |x, part| x.mul_real(part.exp2()))
+}
+
+/// A matrix that is the sum of terms of these moduli, with zeros where only their rounding is left.
+pub(crate) fn unless_cancelled<T: Scalar>(mut sum: Array2<T>, terms: &ArrayRef2<f64>) -> Array2<T> {
+    sum.zip_mut_with(terms, |entry, terms| {
+        if entry.is_finite() && entry.abs() <= CANCELLED * terms {
+            *entry = T::zero();
+        }
+    });
+    sum
 }

@@ -1,1 +1,3 @@
+mod decomposition;
+mod minimal;
 mod nondynamic;
