@@ -94,6 +94,9 @@ fn symmetry<T: Scalar>(
     symmetry: &'static str,
 ) -> Result<(), InputError> {
     matrix(name, a, (order, order))?;
+    if Zip::from(a).and(a.t()).all(|&entry, &mirror| entry == mirror.conj().mul_real(sign)) {
+        return Ok(());
+    }
     let offending = Zip::from(a)
         .and(a.t())
         .map_collect(|&entry, &mirror| entry.mul_real(0.5) - mirror.conj().mul_real(0.5 * sign));

@@ -21,6 +21,10 @@ pub fn identity<T: Scalar>(order: usize) -> Array2<T> {
 /// A contiguous copy in column-major order.
 pub fn column_major<T: Scalar>(a: &ArrayRef2<T>) -> Array2<T> {
     let (rows, columns) = a.dim();
+    if let Some(entries) = a.t().as_slice() {
+        return Array2::from_shape_vec((rows, columns).f(), entries.to_vec())
+            .expect("the shape is that of `a`");
+    }
     let mut copy = zeros(rows, columns);
     if a.strides()[0] == 1 || rows.min(columns) <= TILE {
         copy.assign(a);
@@ -162,7 +166,7 @@ pub fn max_norm<T: Scalar, D: Dimension>(a: &ArrayRef<T, D>) -> f64 {
 
 /// The largest column sum of moduli.
 pub fn one_norm<T: Scalar>(a: &ArrayRef2<T>) -> f64 {
-    let sums = a.columns().into_iter().map(|column| column.fold(0.0, |sum, x| sum + x.abs()));
+    let sums = a.columns().into_iter().map(|column| column.iter().map(|x| x.abs()).sum());
     sums.fold(0.0, f64::max)
 }
 
@@ -170,7 +174,11 @@ pub fn one_norm<T: Scalar>(a: &ArrayRef2<T>) -> f64 {
 /// rounding. It is 1 unless `value` is positive and finite.
 pub fn nearest_power_of_two(value: f64) -> f64 {
     if value > 0.0 && value.is_finite() {
-        value.log2().round().clamp(-1022.0, 1022.0).exp2()
+        // Clearing the mantissa rounds down, so the factor √2 makes it round to nearest.
+        const EXPONENT_BITS: u64 = 0x7ff << 52;
+        let raised =
+            value.clamp(f64::MIN_POSITIVE, f64::MIN_POSITIVE.recip()) * std::f64::consts::SQRT_2;
+        f64::from_bits(raised.to_bits() & EXPONENT_BITS)
     } else {
         1.0
     }

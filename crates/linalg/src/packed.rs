@@ -94,6 +94,7 @@ impl<T> Packed<T> {
 }
 
 /// A dimension or stride as the 32-bit integer of BLAS and LAPACK.
+#[inline]
 pub(crate) fn lapack_index(value: usize) -> Result<i32, InputError> {
     i32::try_from(value)
         .map_err(|_| InputError::value("a dimension", format!("of {value} exceeds LAPACK's range")))

@@ -37,11 +37,24 @@ pub trait Scalar:
     fn from_complex(value: Complex64) -> Self;
 
     /// Whether neither part is infinite or NaN.
+    #[inline]
     fn is_finite(self) -> bool {
         self.re().is_finite() && self.im().is_finite()
     }
 
+    /// The quotient. Unlike `/` on complex numbers, it does not square the divisor, which would
+    /// overflow or underflow at half the range of exponents.
+    #[inline]
+    fn over(self, divisor: Self) -> Self {
+        if !Self::IS_COMPLEX {
+            return self / divisor;
+        }
+        let size = divisor.abs1();
+        (self / divisor.div_real(size)).div_real(size)
+    }
+
     /// `|re| + |im|`, a cheap stand-in for the modulus that is within a factor √2 of it.
+    #[inline]
     fn abs1(self) -> f64 {
         self.re().abs() + self.im().abs()
     }

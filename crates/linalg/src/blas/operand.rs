@@ -48,6 +48,17 @@ impl<'a, T: Scalar> Operand<'a, T> {
         self.view.dim()
     }
 
+    /// An entry, without a check of the indices.
+    ///
+    /// # Safety
+    /// They must lie within [`Self::dim`].
+    #[inline(always)]
+    pub(super) unsafe fn entry(&self, row: usize, column: usize) -> T {
+        // SAFETY: the caller's promise.
+        let stored = unsafe { *self.view.uget([row, column]) };
+        if T::IS_COMPLEX && self.conjugated { stored.conj() } else { stored }
+    }
+
     pub(super) fn zero_on_diagonal(&self) -> Option<usize> {
         self.view.diag().iter().position(T::is_zero)
     }

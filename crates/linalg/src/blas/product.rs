@@ -8,6 +8,8 @@ use crate::{InputError, Scalar, check, zeros};
 
 /// Up to this order a full product beats splitting off the triangle.
 const TRIANGLE_LEAF: usize = 64;
+/// Up to this many multiplications a call into BLAS costs more than the arithmetic.
+const SMALL_PRODUCT: usize = 256;
 
 /// Updates `C ← α A B + β C` in place. With `β = 0` the old entries of `C` are not read.
 ///
@@ -104,11 +106,10 @@ fn update<T: Scalar>(
     beta: T,
     c: &mut ArrayRef2<T>,
 ) -> Result<(), InputError> {
-    conform(&a, &b, c)?;
-    if c.is_empty() || a.dim().1 == 0 {
-        c.mapv_inplace(|entry| if beta.is_zero() { beta } else { beta * entry });
-        return Ok(());
+    if c.len().saturating_mul(a.dim().1) <= SMALL_PRODUCT {
+        return update_small(alpha, a, b, beta, c);
     }
+    conform(&a, &b, c)?;
     write_column_major(c, |target, transposed| {
         if transposed {
             T::gemm(alpha, &b.transposed().stored()?, &a.transposed().stored()?, beta, target);
@@ -117,6 +118,45 @@ fn update<T: Scalar>(
         }
         Ok(())
     })
+}
+
+/// Plain loops over 2 by 2 blocks of the result. At an odd edge a block repeats its last line.
+fn update_small<T: Scalar>(
+    alpha: T,
+    a: Operand<T>,
+    b: Operand<T>,
+    beta: T,
+    c: &mut ArrayRef2<T>,
+) -> Result<(), InputError> {
+    conform(&a, &b, c)?;
+    let ((rows, inner), columns) = (a.dim(), c.ncols());
+    let mut store = |i: usize, j: usize, sum: T| {
+        let entry = &mut c[[i, j]];
+        *entry = if beta.is_zero() { alpha * sum } else { alpha * sum + beta * *entry };
+    };
+    for j0 in (0..columns.div_ceil(2)).map(|pair| 2 * pair) {
+        for i0 in (0..rows.div_ceil(2)).map(|pair| 2 * pair) {
+            let (i1, j1) = ((i0 + 1).min(rows - 1), (j0 + 1).min(columns - 1));
+            let [mut s00, mut s10, mut s01, mut s11] = [T::zero(); 4];
+            for k in 0..inner {
+                // SAFETY: the shapes conform, and the indices run below them.
+                let [a0, a1, b0, b1] =
+                    unsafe { [a.entry(i0, k), a.entry(i1, k), b.entry(k, j0), b.entry(k, j1)] };
+                (s00, s10, s01, s11) = (s00 + a0 * b0, s10 + a1 * b0, s01 + a0 * b1, s11 + a1 * b1);
+            }
+            store(i0, j0, s00);
+            if i1 > i0 {
+                store(i1, j0, s10);
+            }
+            if j1 > j0 {
+                store(i0, j1, s01);
+            }
+            if i1 > i0 && j1 > j0 {
+                store(i1, j1, s11);
+            }
+        }
+    }
+    Ok(())
 }
 
 fn update_lower<T: Scalar>(

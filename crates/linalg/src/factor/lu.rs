@@ -5,6 +5,7 @@
 use ndarray::{Array2, ArrayRef2};
 use num_complex::Complex64;
 
+use super::small_lu;
 use crate::packed::{Packed, Status, with_workspace};
 use crate::{Error, Scalar, adjoint, check, one_norm};
 
@@ -34,10 +35,15 @@ impl<T: Scalar> Lu<T> {
     pub fn new(a: &ArrayRef2<T>) -> Result<Self, Error> {
         let factors = Packed::square("the matrix", a)?;
         let mut lu = Self { norm: one_norm(factors.array()), pivots: vec![0; a.nrows()], factors };
-        match Status::new("getrf", T::getrf(&mut lu))?.0 {
-            0 => Ok(lu),
-            position => Err(Error::Singular { pivot: position - 1 }),
-        }
+        let zero_pivot = match lu.is_small() {
+            true => small_lu::factor(lu.factors.data_mut(), &mut lu.pivots),
+            false => Status::new("getrf", T::getrf(&mut lu))?.0.checked_sub(1),
+        };
+        zero_pivot.map_or(Ok(lu), |pivot| Err(Error::Singular { pivot }))
+    }
+
+    fn is_small(&self) -> bool {
+        self.pivots.len() <= small_lu::SMALL
     }
 
     /// `A⁻¹ B`.
@@ -67,8 +73,18 @@ impl<T: Scalar> Lu<T> {
     fn solve_with(&self, transpose: u8, b: &ArrayRef2<T>) -> Result<Array2<T>, Error> {
         check::shape("the right-hand side", b, (self.pivots.len(), b.ncols()))?;
         let mut x = Packed::finite("the right-hand side", b)?;
-        let _ = Status::new("getrs", T::getrs(self, transpose, &mut x))?;
+        if self.is_small() && transpose == b'N' {
+            small_lu::solve(self.factors.data(), &self.pivots, x.data_mut());
+        } else {
+            let _ = Status::new("getrs", T::getrs(self, transpose, &mut x))?;
+        }
         finite_result(x)
+    }
+
+    fn small_inverse(&self) -> Packed<T> {
+        let mut inverse = Packed::identity(self.factors.rows());
+        small_lu::solve(self.factors.data(), &self.pivots, inverse.data_mut());
+        inverse
     }
 
     /// `A⁻¹`, in 4n³/3 more flops.
@@ -76,6 +92,9 @@ impl<T: Scalar> Lu<T> {
     /// # Errors
     /// [`Error::Overflow`] if the inverse is not finite.
     pub fn into_inverse(mut self) -> Result<Array2<T>, Error> {
+        if self.is_small() {
+            return finite_result(self.small_inverse());
+        }
         T::getri(&mut self.factors, &self.pivots)?;
         finite_result(self.factors)
     }
@@ -88,6 +107,12 @@ impl<T: Scalar> Lu<T> {
     pub fn reciprocal_condition(&self) -> Result<f64, Error> {
         if !self.norm.is_finite() || check::finite("", self.factors.array()).is_err() {
             return Err(Error::Overflow);
+        }
+        if self.is_small() {
+            let inverse = finite_result(self.small_inverse());
+            return Ok(
+                inverse.map_or(0.0, |inverse| (self.norm * one_norm(&inverse)).max(1.0).recip())
+            );
         }
         let (estimate, info) = T::gecon(self);
         Status::new("gecon", info).map(|_| estimate)

@@ -3,6 +3,7 @@
 mod hermitian;
 mod lu;
 mod qr;
+mod small_lu;
 mod svd;
 
 pub use hermitian::{HermitianEigen, cholesky, hermitian_eigen, hermitian_eigenvalues};

@@ -179,16 +179,10 @@ fn eliminate<T: Scalar, const N: usize>(matrix: &mut [[T; N]; N], x: &mut [T; N]
         matrix.swap(k, best);
         x.swap(k, best);
         let pivot_row = matrix[k];
-        let size = pivot_row[k].abs1();
-        if size == 0.0 {
+        if pivot_row[k].is_zero() {
             return None;
         }
-        // Complex division squares the modulus, which would overflow early without the scaling.
-        let inverse = if T::IS_COMPLEX {
-            (T::one() / pivot_row[k].div_real(size)).div_real(size)
-        } else {
-            T::one() / pivot_row[k]
-        };
+        let inverse = T::one().over(pivot_row[k]);
         matrix[k][k] = inverse;
         for i in k + 1..N {
             let factor = -matrix[i][k] * inverse;

@@ -52,7 +52,7 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn gemm_matches_the_definition(seed: u64, sizes in [0..6usize, 0..6, 0..6], layouts in [0..4usize, 0..4, 0..4]) {
+    fn gemm_matches_the_definition(seed: u64, sizes in [0..14usize, 0..14, 0..14], layouts in [0..4usize, 0..4, 0..4]) {
         products::<f64>(seed, sizes, layouts);
         products::<Complex64>(seed, sizes, layouts);
     }

@@ -28,7 +28,7 @@ fn rectangular<T: Scalar>(seed: u64, m: usize, n: usize) {
 
 fn square<T: Scalar>(seed: u64, n: usize) {
     let mut sampler = Sampler::new(seed);
-    let a = sampler.matrix::<T>(n, n) + identity::<T>(n) * T::from_real(8.0);
+    let a = sampler.unitary::<T>(n).unwrap() * T::from_real(16.0) + sampler.matrix::<T>(n, n);
     let b = sampler.matrix::<T>(n, 3);
     let lu = Lu::new(&a).unwrap();
     assert_close(&a.dot(&lu.solve(&b).unwrap()), &b);
@@ -56,7 +56,7 @@ proptest! {
     }
 
     #[test]
-    fn square_factorizations_reproduce_the_matrix(seed: u64, n in 0..7usize) {
+    fn square_factorizations_reproduce_the_matrix(seed: u64, n in 0..18usize) {
         square::<f64>(seed, n);
         square::<Complex64>(seed, n);
     }
