@@ -5,25 +5,29 @@ use ndarray::{Array1, Array2, ArrayRef1, ArrayRef2};
 
 use crate::Error;
 
-/// The map `M ↦ diag(rows) M diag(columns)`. The factors are powers of two, so it commutes with
+/// The map `M ↦ diag(rows) M diag(columns)`. Where the factors are powers of two it commutes with
 /// floating-point products and sums: a residual can be formed once, and read at either scale.
 #[derive(Clone, Debug)]
 pub(crate) struct Scaling {
-    rows: Array1<f64>,
-    columns: Array1<f64>,
+    /// The factors of the rows, then those of the columns; none for the identity.
+    factors: Vec<f64>,
+    rows: usize,
 }
 
 impl Scaling {
     pub(crate) fn new(rows: &ArrayRef1<f64>, columns: &ArrayRef1<f64>) -> Self {
-        Self { rows: rows.to_owned(), columns: columns.to_owned() }
+        let all = || rows.iter().chain(columns);
+        let factors =
+            if all().all(|&factor| factor == 1.0) { Vec::new() } else { all().copied().collect() };
+        Self { factors, rows: rows.len() }
     }
 
     pub(crate) fn inverse(&self) -> Self {
-        Self { rows: self.rows.recip(), columns: self.columns.recip() }
+        Self { factors: self.factors.iter().map(|factor| factor.recip()).collect(), ..*self }
     }
 
     pub(crate) fn is_identity(&self) -> bool {
-        self.rows.iter().chain(&self.columns).all(|&factor| factor == 1.0)
+        self.factors.is_empty()
     }
 
     /// The scaled matrix, in column-major order.
@@ -33,9 +37,12 @@ impl Scaling {
 
     pub(crate) fn applied<T: Scalar>(&self, mut m: Array2<T>) -> Array2<T> {
         if !self.is_identity() {
-            for (mut column, &right) in m.columns_mut().into_iter().zip(&self.columns) {
+            let (rows, columns) = self.factors.split_at(self.rows);
+            for (column, right) in m.columns_mut().into_iter().zip(columns) {
                 column
-                    .zip_mut_with(&self.rows, |entry, &left| *entry = entry.mul_real(left * right));
+                    .into_iter()
+                    .zip(rows)
+                    .for_each(|(entry, left)| *entry = entry.mul_real(left * right));
             }
         }
         m
@@ -57,6 +64,16 @@ impl Scaling {
         // After an overflow the quotient is NaN, which must lose every comparison for the best.
         [plain, scaled].map(|residual| if residual.is_nan() { f64::INFINITY } else { residual })
     }
+}
+
+/// `diag(factors) M`.
+pub(crate) fn scale_rows<T: Scalar>(m: &ArrayRef2<T>, factors: &ArrayRef1<f64>) -> Array2<T> {
+    Scaling::new(factors, &Array1::ones(m.ncols())).of(m)
+}
+
+/// `M diag(factors)`.
+pub(crate) fn scale_columns<T: Scalar>(m: &ArrayRef2<T>, factors: &ArrayRef1<f64>) -> Array2<T> {
+    Scaling::new(&Array1::ones(m.nrows()), factors).of(m)
 }
 
 /// Passes a computed matrix unless it has overflowed, which must not be taken for bad input.

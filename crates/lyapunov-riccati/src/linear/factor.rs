@@ -7,7 +7,7 @@ use dsys_linalg::{
     reversed_adjoint,
 };
 use dsys_pencil::{Region, TimeDomain};
-use ndarray::{Array1, Array2, ArrayRef2, s};
+use ndarray::{Array2, ArrayRef2, s};
 use serde::{Deserialize, Serialize};
 
 use super::hammarling::triangular_factor;
@@ -16,7 +16,7 @@ use super::refinement::LinearEquation;
 use super::solvability::value;
 use super::{LinearOptions, LyapunovSolver};
 use crate::Error;
-use crate::scaling::{Scaling, in_range};
+use crate::scaling::{Scaling, in_range, scale_rows};
 
 /// The factor of a positive semidefinite solution `X = L Lᴴ`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -81,7 +81,7 @@ impl<T: Scalar> LyapunovSolver<T> {
     fn factor_with(&self, is_adjoint: bool, b: &ArrayRef2<T>) -> Result<LyapunovFactor<T>, Error> {
         let equation = self.equation(is_adjoint, true);
         let [inward, outward] = equation.scales();
-        let mut b = in_range(Scaling::new(inward, &Array1::ones(b.ncols())).of(b))?;
+        let mut b = in_range(scale_rows(b, inward))?;
         if b.ncols() > b.nrows() {
             b = lower_triangular(&b)?;
         }
@@ -95,8 +95,7 @@ impl<T: Scalar> LyapunovSolver<T> {
                 equation.assess(hermitian_product(&factor, factor.h())?, &side, &unbalancing)?;
             Ok((factor, equation.accept(route, assessed, &side)?.residuals[1]))
         })?;
-        let restoring = Scaling::new(outward, &Array1::ones(factor.ncols()));
-        Ok(LyapunovFactor { factor: in_range(restoring.applied(factor))?, residual })
+        Ok(LyapunovFactor { factor: in_range(scale_rows(&factor, outward))?, residual })
     }
 
     fn check_stable(&self, route: Route) -> Result<(), Error> {

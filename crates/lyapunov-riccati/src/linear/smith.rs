@@ -12,7 +12,7 @@ use super::pencil::{Pencil, transform_out, well_conditioned};
 use crate::Error;
 
 /// The orders at which this beats the Schur form.
-const ORDERS: std::ops::RangeInclusive<usize> = 6..=256;
+const ORDERS: std::ops::RangeInclusive<usize> = 3..=256;
 /// Enough for a spectral radius of `1 − 1e-4`; it also bounds the work lost on a failure.
 const MAX_SQUARINGS: usize = 18;
 /// Powers that grow beyond this belong to an unstable matrix, or would cost too many digits.

@@ -11,8 +11,7 @@ use super::iteration::{Iteration, converge};
 use super::model::Model;
 use super::operator::Operator;
 use crate::Error;
-use crate::lure::diagonal::scale_rows;
-use crate::scaling::in_range;
+use crate::scaling::{in_range, scale_rows};
 
 /// The share of the tolerance that the iteration may use. The rest is for compression and rounding.
 pub(super) const ITERATION_SHARE: f64 = 0.4;

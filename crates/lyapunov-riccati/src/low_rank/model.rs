@@ -5,7 +5,7 @@ use dsys_linalg::{Complex64, Scalar, nearest_power_of_two, product, zeros};
 use ndarray::{Array1, Array2, ArrayRef2, Axis};
 
 use super::balance::balancing_factors;
-use crate::lure::diagonal::scale_rows;
+use crate::scaling::scale_rows;
 use crate::{Error, TimeDomain};
 
 const DIFFERENTIAL_BLOCK: &str = "E without its zero rows and columns";

@@ -6,7 +6,7 @@ use ndarray::{Array1, Array2, ArrayRef2};
 
 use super::model::{Model, Shifted, unless_singular};
 use crate::Error;
-use crate::lure::diagonal::scale_rows;
+use crate::scaling::scale_rows;
 
 /// The pencil `(A − K G, E)`, where `A` and `E` stand for the model's or for their adjoints.
 ///

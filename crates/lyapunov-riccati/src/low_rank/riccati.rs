@@ -17,8 +17,7 @@ use super::model::Model;
 use super::operator::Operator;
 use super::step::inverse_root;
 use crate::Error;
-use crate::lure::diagonal::{scale_columns, scale_rows};
-use crate::scaling::in_range;
+use crate::scaling::{in_range, scale_columns, scale_rows};
 
 /// The norm to which the probe of the closed loop must shrink, from standard normal entries.
 const PROBE_LEVEL: f64 = 1e-8;

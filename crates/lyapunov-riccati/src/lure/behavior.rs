@@ -6,9 +6,9 @@ use dsys_linalg::{
 };
 use ndarray::{Array2, ArrayRef2, s};
 
-use super::diagonal::scale_rows;
 use super::problem::Problem;
 use crate::Error;
+use crate::scaling::scale_rows;
 
 /// The solutions of `[E 0] z' = [A B] z`, as `z = W (ξ, v)` with `ξ' = F (ξ, v)` and a free `v`.
 #[derive(Clone)]

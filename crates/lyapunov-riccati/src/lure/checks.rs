@@ -9,13 +9,13 @@ use ndarray::{Array2, ArrayRef2, s};
 use serde::{Deserialize, Serialize};
 
 use super::behavior::Behavior;
-use super::diagonal::scale_columns;
 use super::equation::side_by_side;
 use super::problem::{Problem, Weight};
 use super::regular::Regular;
 use super::singular::Reduction;
 use super::{LureEquation, LureOptions};
 use crate::Error;
+use crate::scaling::scale_columns;
 
 /// Result of [`check_lure_solution`].
 #[derive(Clone, Debug, Serialize, Deserialize)]

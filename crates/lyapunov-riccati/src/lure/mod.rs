@@ -22,7 +22,6 @@
 
 mod behavior;
 mod checks;
-pub(crate) mod diagonal;
 mod equation;
 mod popov;
 mod problem;

@@ -9,9 +9,9 @@ use ndarray::{Array2, s};
 
 use super::LureOptions;
 use super::behavior::Behavior;
-use super::diagonal::scale_columns;
 use super::problem::{Problem, Weight};
 use crate::Error;
+use crate::scaling::scale_columns;
 
 /// A negative eigenvalue counts from this share of the terms that it is the sum of.
 const SIGNIFICANT: f64 = 1e-11;

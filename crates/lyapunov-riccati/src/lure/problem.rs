@@ -8,10 +8,9 @@ use dsys_pencil::forms::{BalanceOptions, PortScaling, balance_system};
 use dsys_pencil::kronecker::check_regular;
 use ndarray::{Array1, Array2, ArrayRef1, ArrayRef2, Axis, Zip, concatenate, s};
 
-use super::diagonal::{scale_columns, scale_rows};
 use super::equation::side_by_side;
 use super::{LureEquation, LureOptions};
-use crate::scaling::Scaling;
+use crate::scaling::{Scaling, scale_columns, scale_rows};
 use crate::{Error, TimeDomain};
 
 /// A Hermitian form on states and inputs.

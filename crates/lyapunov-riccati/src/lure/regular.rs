@@ -9,10 +9,10 @@ use dsys_pencil::splitting::{BoundaryOptions, LocatedEigenvalue, locate_eigenval
 use dsys_pencil::{Location, Region};
 use ndarray::{Array1, Array2, ArrayRef2, s};
 
-use super::diagonal::{scale_columns, scale_rows};
 use super::problem::Weight;
 use super::singular::Reduction;
 use super::solve::InnerFactor;
+use crate::scaling::{scale_columns, scale_rows};
 use crate::{BoundaryPolicy, Error, RiccatiEquation, RiccatiOptions, solve_riccati};
 
 /// How much more than a rank tolerance the cost may see of a mode on the boundary that counts as

@@ -11,9 +11,9 @@ use dsys_linalg::{
 use ndarray::{Array1, Array2, ArrayRef2, Axis, s};
 
 use super::behavior::Behavior;
-use super::diagonal::scale_columns;
 use super::problem::Weight;
 use crate::Error;
+use crate::scaling::scale_columns;
 
 /// A Lur'e equation on a continuous behavior, with a part of `X` already split off.
 pub(super) struct Reduction<T> {

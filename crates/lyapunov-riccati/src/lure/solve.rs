@@ -10,7 +10,6 @@ use serde::{Deserialize, Serialize};
 
 use super::behavior::Behavior;
 use super::checks::residual;
-use super::diagonal::scale_columns;
 use super::equation::side_by_side;
 use super::popov::negative_value;
 use super::problem::{Problem, Weight};
@@ -18,7 +17,7 @@ use super::regular::Regular;
 use super::singular::Reduction;
 use super::{BehavioralControllability, LureEquation, LureOptions};
 use crate::Error;
-use crate::scaling::in_range;
+use crate::scaling::{in_range, scale_columns};
 
 /// The largest residual of a solution that is returned.
 const ACCEPTED_RESIDUAL: f64 = 1e-8;

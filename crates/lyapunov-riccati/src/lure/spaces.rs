@@ -10,9 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use super::LureOptions;
 use super::behavior::Behavior;
-use super::diagonal::scale_rows;
 use super::problem::Problem;
 use crate::Error;
+use crate::scaling::scale_rows;
 
 /// Result of [`system_space`].
 #[derive(Clone, Debug, Serialize, Deserialize)]

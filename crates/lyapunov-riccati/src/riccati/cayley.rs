@@ -11,8 +11,6 @@ use super::RiccatiBranch;
 use super::doubling::{Iterates, StandardForm};
 use crate::Error;
 
-/// Steps of the power method. Missing the best shift by a factor of two costs one doubling.
-const POWER_STEPS: usize = 6;
 /// A shift whose resolvent exceeds this multiple of `1/γ` is too near an eigenvalue of `A`.
 const NEAR_EIGENVALUE: f64 = 100.0;
 
@@ -53,45 +51,26 @@ fn resolvent<T: Scalar>(a: &Array2<T>, first: f64) -> Result<(f64, Array2<T>), E
 }
 
 /// The geometric mean of the largest and the smallest closed-loop eigenvalue contracts both alike.
-/// The first is one of the Hamiltonian matrix; for the second, that of `A` stands in, since few
-/// inputs move few eigenvalues far.
+/// Rough values serve: missing the best shift by a factor of two costs one doubling.
 fn best_shift<T: Scalar>(form: &StandardForm<T>) -> Result<f64, Error> {
     let StandardForm { a, b, q, weighted, .. } = form;
-    // Fixed, but with no pattern that a structured matrix would annihilate.
-    let start = |columns| {
-        Array2::from_shape_fn((a.nrows(), columns), |(i, j)| {
-            T::from_real(((2 * i + j + 1) as f64 * 0.754_877_666).fract() - 0.4)
-        })
-    };
-    let largest = growth(start(2), |v| {
-        let (state, costate) = v.view().split_at(ndarray::Axis(1), 1);
-        let mut image = dsys_linalg::zeros(a.nrows(), 2);
-        let (mut top, mut bottom) = image.view_mut().split_at(ndarray::Axis(1), 1);
-        gemm(T::one(), a, state, T::zero(), &mut top)?;
-        gemm(-T::one(), b, &product(weighted, costate)?, T::one(), &mut top)?;
-        gemm(-T::one(), q, state, T::zero(), &mut bottom)?;
-        gemm(-T::one(), a.h(), costate, T::one(), &mut bottom)?;
-        Ok(image)
-    })?;
-    let inverse_growth =
-        Lu::new(a).map_err(Error::from).and_then(|lu| growth(start(1), |v| Ok(lu.solve(v)?)));
-    // Integrators say nothing about the closed loop.
-    let smallest = inverse_growth.map(f64::recip).ok().filter(|&size| size > 1e-8 * largest);
+    // Their squares sum to tr A² + tr GQ, so the largest lies between the root of that and a
+    // factor √n below it.
+    let coupling: T = product(weighted, &product(q, b)?)?.diag().sum();
+    let largest = frobenius_norm(a).hypot(coupling.abs().sqrt()) / (a.nrows() as f64).sqrt().sqrt();
+    // Few inputs move few eigenvalues far, so the smallest of A stands in, unless it is an integrator.
+    let smallest = smallest_eigenvalue(a).filter(|&size| size > 1e-8 * largest);
     let shift = (largest * smallest.map_or(1e-2 * largest, |size| size.min(largest))).sqrt();
     Ok(if shift.is_normal() { shift } else { 1.0 })
 }
 
-/// The spectral radius of an operator, roughly: its mean growth over the last two steps of the
-/// power method, since the dominant eigenvalues come in pairs.
-fn growth<T: Scalar>(
-    mut v: Array2<T>,
-    apply: impl Fn(&Array2<T>) -> Result<Array2<T>, Error>,
-) -> Result<f64, Error> {
-    let mut lengths = [0.0; 2];
-    for _ in 0..POWER_STEPS {
-        v = apply(&v)?;
-        lengths = [lengths[1], frobenius_norm(&v)];
-        v.mapv_inplace(|entry| entry.div_real(lengths[1].max(f64::MIN_POSITIVE)));
-    }
-    Ok(lengths[0].sqrt() * lengths[1].sqrt())
+/// The least modulus of an eigenvalue, roughly, by inverse iteration.
+fn smallest_eigenvalue<T: Scalar>(a: &Array2<T>) -> Option<f64> {
+    // Fixed, but with no pattern that a structured matrix would annihilate.
+    let start = |(i, _)| T::from_real(((i + 1) as f64 * 0.754_877_666).fract() - 0.4);
+    let lu = Lu::new(a).ok()?;
+    let first = lu.solve(&Array2::from_shape_fn((a.nrows(), 1), start)).ok()?;
+    // Two more steps, since the dominant eigenvalues may be a pair.
+    let third = lu.solve(&lu.solve(&first).ok()?).ok()?;
+    Some((frobenius_norm(&first) / frobenius_norm(&third)).sqrt())
 }

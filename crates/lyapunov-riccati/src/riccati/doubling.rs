@@ -51,15 +51,12 @@ pub(super) fn solve<T: Scalar>(problem: &Problem<T>) -> Result<Option<Array2<T>>
     };
     let mut low_rank = problem.order() >= LOW_RANK_FROM;
     for _ in 0..MAX_STEPS {
-        // The error of H is at most ‖A‖² ‖X‖.
-        let remainder = frobenius_norm(&iterates.a);
-        if remainder * remainder <= f64::EPSILON {
+        let factor = if low_rank { low_rank_factor(&iterates.g)? } else { None };
+        low_rank = factor.is_some();
+        if iterates.double(factor)? {
             let Some(e) = &problem.e else { return Ok(Some(iterates.h)) };
             return Ok(Some(e.lu.solve_adjoint(&adjoint(&e.lu.solve_adjoint(&iterates.h)?))?));
         }
-        let factor = if low_rank { low_rank_factor(&iterates.g)? } else { None };
-        low_rank = factor.is_some();
-        iterates.double(factor)?;
     }
     Ok(None)
 }
@@ -84,28 +81,37 @@ impl<'a, T: Scalar> StandardForm<'a, T> {
 }
 
 impl<T: Scalar> Iterates<T> {
-    /// With `W = I + G H`: `A ← A W⁻¹ A`, `G ← G + A W⁻¹ G Aᴴ`, `H ← H + Aᴴ H W⁻¹ A`.
-    fn double(&mut self, factor: Option<Array2<T>>) -> Result<(), Error> {
+    /// With `W = I + G H`: `H ← H + Aᴴ H W⁻¹ A`, `G ← G + A W⁻¹ G Aᴴ`, `A ← A W⁻¹ A`. Says whether
+    /// `H` has converged: its error is at most `‖A‖² ‖X‖`.
+    fn double(&mut self, factor: Option<Array2<T>>) -> Result<bool, Error> {
         let Self { a, g, h } = self;
-        let solved = if let Some(z) = factor {
+        let (inverse, solved) = if let Some(z) = &factor {
             // For G = Z Zᴴ, W⁻¹ = I − Z (I + Zᴴ H Z)⁻¹ Zᴴ H.
-            let hz = product(&*h, &z)?;
+            let hz = product(&*h, z)?;
             let inverse = plus_identity(hermitian_product(z.h(), &hz)?)?;
-            let az = product(&*a, &z)?;
-            hermitian_gemm(1.0, &az, &inverse.solve(&adjoint(&az))?, 1.0, g)?;
             let mut solved = a.clone();
-            gemm(-T::one(), &z, &inverse.solve(&product(hz.h(), &*a)?)?, T::one(), &mut solved)?;
-            solved
+            gemm(-T::one(), z, &inverse.solve(&product(hz.h(), &*a)?)?, T::one(), &mut solved)?;
+            (inverse, solved)
         } else {
             let inverse = plus_identity(product(&*g, &*h)?)?;
+            let solved = inverse.solve(a)?;
+            (inverse, solved)
+        };
+        hermitian_gemm(1.0, a.h(), &product(&*h, &solved)?, 1.0, h)?;
+        let next = product(&*a, &solved)?;
+        if frobenius_norm(&next) <= f64::EPSILON.sqrt() {
+            return Ok(true);
+        }
+        if let Some(z) = &factor {
+            let az = product(&*a, z)?;
+            hermitian_gemm(1.0, &az, &inverse.solve(&adjoint(&az))?, 1.0, g)?;
+        } else {
             let mut weighted = inverse.solve(g)?;
             symmetrize(&mut weighted);
             hermitian_gemm(1.0, &product(&*a, &weighted)?, a.h(), 1.0, g)?;
-            inverse.solve(a)?
-        };
-        hermitian_gemm(1.0, a.h(), &product(&*h, &solved)?, 1.0, h)?;
-        *a = product(&*a, &solved)?;
-        Ok(())
+        }
+        *a = next;
+        Ok(false)
     }
 }
 

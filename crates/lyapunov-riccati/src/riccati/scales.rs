@@ -51,12 +51,16 @@ impl Scales {
         }
         scales.normalize_inputs(equation, domain)?;
         let mut magnitudes = Magnitudes::new(equation, &scales);
-        // The first round brings the data into a range where their products cannot overflow.
-        scales.level(&mut magnitudes, domain);
+        // The first leveling brings the data into a range where their products cannot overflow.
+        let [cost, time] = scales.level(&magnitudes, domain);
+        magnitudes.level(cost, time);
         let floor = if domain == TimeDomain::Discrete { 1.0 } else { 0.0 };
-        let factors = magnitudes.balancing_factors(floor)?.mapv(nearest_power_of_two);
-        scales.change_states(&mut magnitudes, &factors);
-        scales.level(&mut magnitudes, domain);
+        let factors = magnitudes.balancing_factors(floor)?.mapv_into(nearest_power_of_two);
+        if factors.iter().any(|&factor| factor != 1.0) {
+            scales.states *= &factors;
+            scales.equations /= &factors;
+            scales.level(&Magnitudes::new(equation, &scales), domain);
+        }
         Ok(scales)
     }
 
@@ -113,45 +117,31 @@ impl Scales {
         Ok(())
     }
 
-    /// Gives `G` and `Q` the same size, and in continuous time the Hamiltonian matrix the size 1.
-    fn level(&mut self, magnitudes: &mut Magnitudes, domain: TimeDomain) {
+    /// Gives `G` and `Q` the same size by one factor on all states, and in continuous time the
+    /// Hamiltonian matrix the size 1. Returns that factor and the one on `τ`.
+    fn level(&mut self, magnitudes: &Magnitudes, domain: TimeDomain) -> [f64; 2] {
         let root_a = max_norm(&magnitudes.a).sqrt();
         let root_g = max_norm(&magnitudes.b);
         let root_q = max_norm(&magnitudes.q).sqrt().max(max_norm(&magnitudes.s));
         // If one of them vanishes, the other is matched to A.
-        let (factor, root) = match (root_g > 0.0, root_q > 0.0) {
+        let (cost, root) = match (root_g > 0.0, root_q > 0.0) {
             (true, true) => (root_g.sqrt() / root_q.sqrt(), root_g.sqrt() * root_q.sqrt()),
             (true, false) => (root_g / root_a, root_a),
             (false, _) => (root_a / root_q, root_a),
         };
-        let factors = Array1::from_elem(self.states.len(), nearest_power_of_two(factor));
-        self.change_states(magnitudes, &factors);
-        if domain == TimeDomain::Continuous {
-            let time = nearest_power_of_two(root.max(root_a));
-            self.time *= time;
-            let Magnitudes { a, b, q, s, .. } = magnitudes;
-            [a, q].into_iter().for_each(|m| m.mapv_inplace(|entry| entry / time / time));
-            [b, s].into_iter().for_each(|m| *m /= time);
-        }
-    }
-
-    fn change_states(&mut self, magnitudes: &mut Magnitudes, factors: &Array1<f64>) {
-        self.states *= factors;
-        self.equations /= factors;
-        let (inverse, ones) = (factors.recip(), Array1::ones(self.inputs.len()));
-        let rescale = |m: &mut Array2<f64>, rows, columns| {
-            *m = Scaling::new(rows, columns).applied(std::mem::take(m))
-        };
-        rescale(&mut magnitudes.a, &inverse, factors);
-        magnitudes.e.iter_mut().for_each(|e| rescale(e, &inverse, factors));
-        rescale(&mut magnitudes.b, &inverse, &ones);
-        rescale(&mut magnitudes.q, factors, factors);
-        rescale(&mut magnitudes.s, factors, &ones);
+        let time = if domain == TimeDomain::Continuous { root.max(root_a) } else { 1.0 };
+        let [cost, time] = [cost, time].map(nearest_power_of_two);
+        self.states *= cost;
+        self.equations /= cost;
+        self.time *= time;
+        [cost, time]
     }
 }
 
 fn moduli<T: Scalar>(m: &ArrayRef2<T>) -> Array2<f64> {
-    m.mapv(Scalar::abs1)
+    let mut moduli = zeros(m.nrows(), m.ncols());
+    moduli.zip_mut_with(m, |modulus, entry| *modulus = entry.abs1());
+    moduli
 }
 
 /// The moduli of the scaled coefficients, in column-major order.
@@ -165,7 +155,7 @@ struct Magnitudes {
 
 impl Magnitudes {
     fn new<T: Scalar>(equation: &RiccatiEquation<T>, scales: &Scales) -> Self {
-        let scaled = |scaling: Scaling, m: &ArrayRef2<T>| scaling.of(&moduli(m));
+        let scaled = |scaling: Scaling, m: &ArrayRef2<T>| scaling.applied(moduli(m));
         let (order, inputs) = equation.b.dim();
         Self {
             a: scaled(scales.of_a(), equation.a),
@@ -174,6 +164,14 @@ impl Magnitudes {
             q: scaled(scales.of_q(), equation.q),
             s: equation.s.map_or_else(|| zeros(order, inputs), |s| scaled(scales.of_s(), s)),
         }
+    }
+
+    /// Follows [`Scales::level`].
+    fn level(&mut self, cost: f64, time: f64) {
+        self.a.mapv_inplace(|entry| entry / time / time);
+        self.q.mapv_inplace(|entry| entry * (cost / time) * (cost / time));
+        self.b.mapv_inplace(|entry| entry / cost / time);
+        self.s *= cost / time;
     }
 
     /// Osborne's iteration on the sums of rows and columns. The diagonal of `A`, with `floor`,
