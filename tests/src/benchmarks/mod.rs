@@ -19,6 +19,7 @@
 mod bench;
 mod equations;
 mod even_pencils;
+mod factorizations;
 #[cfg(feature = "sparse")]
 mod grids;
 mod kronecker;
@@ -38,6 +39,7 @@ pub fn run(bench: &mut Bench) {
     even_pencils::run(bench);
     zeros::run(bench);
     norms::run(bench);
+    factorizations::run(bench);
     #[cfg(feature = "sparse")]
     {
         low_rank::run(bench);

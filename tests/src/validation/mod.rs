@@ -14,15 +14,18 @@
 //! ```
 
 mod case;
+mod coprime;
 mod dae;
 mod equations;
 mod even_pencils;
 mod formats;
 #[cfg(feature = "sparse")]
 mod grids;
+mod inner_outer;
 mod kronecker;
 mod lure;
 mod norms;
+mod nullspaces;
 mod realizations;
 mod regular_pencils;
 mod suite;
@@ -40,6 +43,9 @@ pub fn run(suite: &mut Suite) {
     realizations::run(suite);
     norms::run(suite);
     dae::run(suite);
+    coprime::run(suite);
+    inner_outer::run(suite);
+    nullspaces::run(suite);
     formats::run(suite);
     #[cfg(feature = "sparse")]
     grids::run(suite);

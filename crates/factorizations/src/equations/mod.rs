@@ -1,0 +1,1 @@
+//! Linear rational matrix equations and generalized inverses.

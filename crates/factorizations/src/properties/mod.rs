@@ -1,0 +1,1 @@
+//! Tests for inner, outer and J all-pass systems.

@@ -1,0 +1,1 @@
+//! Bases of the range and the coimage.

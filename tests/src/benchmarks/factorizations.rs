@@ -1,0 +1,5 @@
+//! Factorizations.
+
+use super::Bench;
+
+pub(super) fn run(_: &mut Bench) {}

@@ -1,0 +1,5 @@
+//! Coprime and spectral factors.
+
+use super::Suite;
+
+pub(super) fn run(_: &mut Suite) {}

@@ -1,0 +1,5 @@
+//! Inner-outer factors, ranges and the ν-gap.
+
+use super::Suite;
+
+pub(super) fn run(_: &mut Suite) {}

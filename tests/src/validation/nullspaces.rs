@@ -1,0 +1,5 @@
+//! Nullspaces, covers, equations and inverses.
+
+use super::Suite;
+
+pub(super) fn run(_: &mut Suite) {}
