@@ -2,14 +2,16 @@
 
 use dsys_linalg::random::Sampler;
 use dsys_linalg::{
-    Adjoint, Complex64, Eigenvectors, Lu, Scalar, eigen, frobenius_norm, generalized_eigen,
-    generalized_eigenvalues, product, to_complex,
+    Adjoint, Complex64, Eigenvectors, GeneralizedEigenvalue, Lu, Scalar, eigen, frobenius_norm,
+    generalized_eigen, generalized_eigenvalues, product, to_complex,
 };
+use dsys_pencil::TimeDomain;
 
 use super::RiccatiBranch;
 use super::closed_loop::shifted;
-use super::problem::Problem;
+use super::problem::{Problem, SINGULAR};
 use super::subspace::compressed_pencil;
+use super::variation::in_plant_units;
 use crate::Error;
 use crate::linear::value;
 
@@ -66,19 +68,31 @@ pub(super) fn is_open_loop_eigenvalue<T: Scalar>(problem: &Problem<T>, point: Co
 /// The reason why no method has found a solution, if it is one of the usual ones.
 pub(super) fn explain<T: Scalar>(problem: &Problem<T>) -> Result<(), Error> {
     check_reachable(problem, f64::EPSILON.sqrt())?;
+    // Either choice of units alone may crowd eigenvalues toward the boundary.
+    match (boundary_eigenvalue(&in_plant_units(problem).0)?, boundary_eigenvalue(problem)?) {
+        (Some(_), Some(eigenvalue)) => {
+            Err(on_boundary(problem, problem.nearest_on_boundary(eigenvalue)))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The eigenvalue of the extended pencil that is nearest to the boundary, if it is near.
+fn boundary_eigenvalue<T: Scalar>(problem: &Problem<T>) -> Result<Option<Complex64>, Error> {
     let [m, n] = compressed_pencil(problem)?;
     let pairs = generalized_eigenvalues(&m, &n)?;
-    let noise = [&m, &n].map(|matrix| 10.0 * f64::EPSILON * frobenius_norm(matrix));
-    if pairs.iter().any(|pair| pair.alpha.norm() <= noise[0] && pair.beta <= noise[1]) {
+    let noise = [&m, &n].map(|matrix| SINGULAR * frobenius_norm(matrix));
+    let is_singular =
+        pairs.iter().any(|pair| pair.alpha.norm() <= noise[0] && pair.beta <= noise[1]);
+    if is_singular && problem.domain == TimeDomain::Discrete {
         // The Popov function is singular everywhere, and so is the matrix that the gain inverts.
         return Err(Error::SingularCoefficient { name: "R + B'XB", rcond: 0.0 });
     }
-    let distance = |eigenvalue: Complex64| problem.margin(eigenvalue).abs();
-    let nearest = pairs.into_iter().map(value).min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-    match nearest.filter(|&eigenvalue| distance(eigenvalue) <= BLURRED_BOUNDARY) {
-        Some(eigenvalue) => Err(on_boundary(problem, problem.nearest_on_boundary(eigenvalue))),
-        None => Ok(()),
-    }
+    let distance =
+        |eigenvalue: Complex64| problem.margin(eigenvalue).abs() / eigenvalue.norm().max(1.0);
+    let finite = pairs.into_iter().filter_map(GeneralizedEigenvalue::finite);
+    let nearest = finite.min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+    Ok(nearest.filter(|&eigenvalue| distance(eigenvalue) <= BLURRED_BOUNDARY))
 }
 
 pub(super) fn on_boundary<T: Scalar>(problem: &Problem<T>, point: Complex64) -> Error {

@@ -13,6 +13,7 @@ mod solve;
 mod subspace;
 #[cfg(test)]
 mod tests;
+mod variation;
 
 pub use equation::{
     BoundaryPolicy, RiccatiBranch, RiccatiEquation, RiccatiMethod, RiccatiOptions, RiccatiSolution,

@@ -10,6 +10,9 @@ use crate::Error;
 use crate::linear::is_safe_to_invert;
 use crate::scaling::{Scaling, in_range};
 
+/// The reciprocal condition number that rounding leaves a singular, equilibrated matrix with.
+pub(super) const SINGULAR: f64 = 100.0 * f64::EPSILON;
+
 /// The scaled coefficients. All methods work on these, and only the result is scaled back.
 #[derive(Clone)]
 pub(super) struct Problem<T> {
@@ -39,7 +42,7 @@ impl<T: Scalar> Invertible<T> {
         let matrix = in_range(matrix)?;
         let lu = Lu::new(&matrix).map_err(|_| Error::SingularCoefficient { name, rcond: 0.0 })?;
         match lu.reciprocal_condition()? {
-            rcond if rcond >= f64::EPSILON => Ok(Self { matrix, lu, rcond }),
+            rcond if rcond > SINGULAR => Ok(Self { matrix, lu, rcond }),
             rcond => Err(Error::SingularCoefficient { name, rcond }),
         }
     }

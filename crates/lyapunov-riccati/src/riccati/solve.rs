@@ -1,30 +1,40 @@
 //! The order in which the methods are tried, and what passes.
 
-use dsys_linalg::{Complex64, Scalar, max_norm};
+use dsys_linalg::{Complex64, Scalar};
 use ndarray::Array2;
 
 use super::closed_loop::{Verdict, judge};
 use super::evaluation::Candidate;
 use super::newton::{Refined, refine};
 use super::problem::Problem;
+use super::variation::{in_plant_units, nudged};
 use super::{BoundaryPolicy, RiccatiEquation, RiccatiMethod, RiccatiOptions, RiccatiSolution};
 use super::{diagnosis, doubling, subspace};
 use crate::Error;
 
-/// If Newton's method has stalled above this residual, the next method gets its turn.
+/// A solution that seems to touch the boundary may only be inaccurate. Above this residual the next
+/// method gets its turn.
 const GOOD_RESIDUAL: f64 = 1e-10;
 /// No solution with a larger residual is returned.
 const LARGEST_RESIDUAL: f64 = 1e-6;
 
-/// The methods in turn. The last ones first add this share of its size to the diagonal of `Q`,
-/// which splits the double eigenvalues of a solution on the boundary; Newton's method undoes it.
-const ATTEMPTS: [(RiccatiMethod, f64); 5] = [
-    (RiccatiMethod::Doubling, 0.0),
-    (RiccatiMethod::Schur, 0.0),
-    (RiccatiMethod::ExtendedPencil, 0.0),
-    (RiccatiMethod::Doubling, 1e-11),
-    (RiccatiMethod::ExtendedPencil, 1e-11),
-];
+/// Finds a first guess, or nothing if the method does not apply.
+type Guess<T> = fn(&Problem<T>) -> Result<Option<Array2<T>>, Error>;
+
+/// The methods, in the order in which they are tried.
+fn methods<T: Scalar>() -> [(RiccatiMethod, Guess<T>); 6] {
+    [
+        (RiccatiMethod::Doubling, doubling::solve),
+        (RiccatiMethod::Schur, subspace::by_schur),
+        (RiccatiMethod::ExtendedPencil, subspace::by_qz),
+        (RiccatiMethod::ExtendedPencil, |problem| {
+            let (changed, back) = in_plant_units(problem);
+            Ok(subspace::by_qz(&changed)?.map(|x| x * T::from_real(back)))
+        }),
+        (RiccatiMethod::Doubling, |problem| doubling::solve(&nudged(problem))),
+        (RiccatiMethod::ExtendedPencil, |problem| subspace::by_qz(&nudged(problem))),
+    ]
+}
 
 /// Solves an algebraic Riccati equation for its stabilizing (or anti-stabilizing) solution:
 ///
@@ -68,10 +78,11 @@ pub fn solve_riccati<T: Scalar>(
 ) -> Result<RiccatiSolution<T>, Error> {
     let problem = Problem::new(equation, options)?;
     let mut best: Option<Checked<T>> = None;
-    for (method, nudge) in ATTEMPTS {
+    for (method, guess) in methods() {
         // Whatever goes wrong inside a method only means that the next one is needed.
-        let Ok(Some(found)) = attempt(&problem, method, nudge) else { continue };
-        if found.refined.converged && found.residual() <= GOOD_RESIDUAL {
+        let Ok(Some(found)) = attempt(&problem, method, guess) else { continue };
+        let good = if found.touches.is_some() { GOOD_RESIDUAL } else { LARGEST_RESIDUAL };
+        if found.refined.converged && found.residual() <= good {
             return found.into_solution(&problem, options.boundary);
         }
         best = best.filter(|best| best.residual() <= found.residual()).or(Some(found));
@@ -99,14 +110,9 @@ struct Checked<T> {
 fn attempt<T: Scalar>(
     problem: &Problem<T>,
     method: RiccatiMethod,
-    nudge: f64,
+    guess: Guess<T>,
 ) -> Result<Option<Checked<T>>, Error> {
-    let start = if nudge == 0.0 {
-        first_guess(problem, method)
-    } else {
-        first_guess(&nudged(problem, nudge), method)
-    };
-    let Some(x) = start? else { return Ok(None) };
+    let Some(x) = guess(problem)? else { return Ok(None) };
     let refined = refine(problem, Candidate::new(problem, x)?);
     let (eigenvalues, verdict) = judge(problem, &refined.best)?;
     let touches = match verdict {
@@ -115,26 +121,6 @@ fn attempt<T: Scalar>(
         Verdict::WrongSide => return Ok(None),
     };
     Ok(Some(Checked { refined, method, eigenvalues, touches }))
-}
-
-fn first_guess<T: Scalar>(
-    problem: &Problem<T>,
-    method: RiccatiMethod,
-) -> Result<Option<Array2<T>>, Error> {
-    match method {
-        RiccatiMethod::Doubling => doubling::solve(problem),
-        RiccatiMethod::Schur => subspace::by_schur(problem),
-        RiccatiMethod::ExtendedPencil => subspace::by_qz(problem),
-    }
-}
-
-fn nudged<T: Scalar>(problem: &Problem<T>, share: f64) -> Problem<T> {
-    let mut nudged = problem.clone();
-    // The Popov function has the sign of R, and moves away from zero.
-    let sign = problem.r.diag().iter().map(|entry| entry.re()).sum::<f64>().signum();
-    let shift = T::from_real(sign * share * max_norm(&problem.q).max(1.0));
-    nudged.q.diag_mut().mapv_inplace(|entry| entry + shift);
-    nudged
 }
 
 impl<T: Scalar> Checked<T> {

@@ -1,6 +1,7 @@
 use dsys_linalg::random::Sampler;
 use dsys_linalg::{
-    Lu, Scalar, adjoint, block_diagonal, frobenius_norm, generalized_eigenvalues, identity, zeros,
+    Lu, Scalar, adjoint, block_diagonal, eigenvalues, frobenius_norm, generalized_eigenvalues,
+    identity, zeros,
 };
 use dsys_pencil::Region;
 use ndarray::{Array1, Array2, array};
@@ -227,6 +228,28 @@ fn an_uncontrollable_stable_mode_bars_only_the_antistabilizing_solution() {
     assert!(
         matches!(error, Error::NotAntistabilizable { eigenvalue } if (eigenvalue + 0.5).norm() < 1e-12)
     );
+}
+
+#[test]
+fn cheap_control_moves_the_slow_poles_to_the_mirrored_zeros() {
+    for seed in 0..20 {
+        let mut sampler = Sampler::new(seed);
+        let [a, b, c] = [(12, 12), (12, 2), (2, 12)].map(|(m, n)| sampler.matrix::<f64>(m, n));
+        let (a, r) = (a * 0.3, identity::<f64>(2) * 1e-12);
+        let found = solve([&a, &b, &c.t().dot(&c), &r], &RiccatiOptions::default()).unwrap();
+        let zero_dynamics = &a - b.dot(&Lu::new(&c.dot(&b)).unwrap().solve(&c.dot(&a)).unwrap());
+        for zero in
+            eigenvalues(&zero_dynamics).unwrap().into_iter().filter(|zero| zero.norm() > 1e-9)
+        {
+            let mirrored = Complex64::new(-zero.re.abs(), zero.im);
+            assert!(
+                found
+                    .closed_loop_eigenvalues
+                    .iter()
+                    .any(|pole| (pole - mirrored).norm() < 1e-2 * zero.norm())
+            );
+        }
+    }
 }
 
 #[test]
