@@ -12,9 +12,9 @@ use crate::Sampling;
 ///
 /// ```
 /// use dsys_systems::{Complex64, discretization::MobiusMap};
-/// let tustin = MobiusMap::tustin(0.1)?;
-/// assert_eq!(tustin.apply(Complex64::from(3.0)), Complex64::from(10.0));
-/// assert_eq!(tustin.inverse().apply(Complex64::from(10.0)), Complex64::from(3.0));
+/// let tustin = MobiusMap::tustin(0.5)?;
+/// assert_eq!(tustin.apply(Complex64::from(3.0)), Complex64::from(2.0));
+/// assert_eq!(tustin.inverse().apply(Complex64::from(2.0)), Complex64::from(3.0));
 /// # Ok::<(), dsys_linalg::InputError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

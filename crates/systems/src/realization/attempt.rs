@@ -71,6 +71,26 @@ impl<T: Scalar> Attempt<'_, T> {
         Ok(result)
     }
 
+    /// The system with `E = diag(I, 0)` and without non-dynamic modes, if it has an `E` and
+    /// those modes are to go.
+    pub(super) fn explicit(&self) -> Result<Option<Realization<T>>, Error> {
+        if !self.eliminate || self.start.e().is_none() {
+            return Ok(None);
+        }
+        let options = EliminationOptions::default().balance(false);
+        let dynamic = eliminate_nondynamic_modes(self.start, &options)?;
+        let mut parts = dynamic.system.parts();
+        if self.options.balance && parts.e.is_none() {
+            parts.balance(self.options.tolerance)?;
+        }
+        Ok(Some(Realization {
+            system: parts.finish()?,
+            nondynamic: dynamic.removed,
+            rank_gap: self.exact.rank_gap.merge(dynamic.rank_gap),
+            ..self.exact.clone()
+        }))
+    }
+
     /// Eliminates, enters the evidence in `result`, and restores the units.
     fn without_nondynamic_modes(
         &self,
@@ -86,7 +106,7 @@ impl<T: Scalar> Attempt<'_, T> {
         let options =
             EliminationOptions::default().tolerance(tolerance).balance(false).shape(shape);
         let dynamic = eliminate_nondynamic_modes(&parts.finish()?, &options)?;
-        result.nondynamic = dynamic.removed;
+        result.nondynamic += dynamic.removed;
         result.rank_gap = result.rank_gap.merge(dynamic.rank_gap);
         let mut e = dynamic.system.e_or_identity().into_owned();
         scale(&mut e, units.a.recip());

@@ -1,11 +1,12 @@
-//! States that the pattern of zeros alone cuts off from the inputs.
+//! What the pattern of zeros alone says of hidden states.
 
-use dsys_linalg::{Scalar, Tolerance};
+use dsys_linalg::{Scalar, Tolerance, frobenius_norm};
+use ndarray::ArrayRef2;
 
 use super::Removed;
-use crate::Error;
 use crate::structure::{SpectrumOptions, poles};
 use crate::system::Parts;
+use crate::{DescriptorSystem, Error};
 
 /// Deletes the states to which no chain of nonzero entries leads from `B`. That is exact, and
 /// keeps the coordinates of the others.
@@ -37,4 +38,33 @@ pub(super) fn delete_unreached<T: Scalar>(
     }
     *system = system.restricted(&kept);
     Ok(Removed { finite: deleted.len() - infinite, infinite })
+}
+
+/// Whether a system with `E = I` is, up to the order of its states, in staircase form from both
+/// sides already. It is then minimal however near to a hidden mode it may be in norm, as are a
+/// series of lags and the companion form of `1/d(λ)`.
+pub(super) fn is_plain_chain<T: Scalar>(system: &DescriptorSystem<T>, threshold: f64) -> bool {
+    system.e().is_none()
+        && reaches_one_by_one(system.a(), system.b(), threshold)
+        && reaches_one_by_one(&system.a().t(), &system.c().t(), threshold)
+}
+
+/// Whether the columns of `[B A]`, taken in the order in which their states are reached, each
+/// reach one more state until all are.
+fn reaches_one_by_one<T: Scalar>(a: &ArrayRef2<T>, b: &ArrayRef2<T>, threshold: f64) -> bool {
+    let mut reached = vec![false; a.nrows()];
+    let level = threshold * frobenius_norm(a);
+    for input in b.columns() {
+        let (mut column, mut floor) = (input, 0.0);
+        for _ in 0..a.nrows() {
+            let mut new =
+                (0..a.nrows()).filter(|&state| !reached[state] && !column[state].is_zero());
+            let (Some(state), None) = (new.next(), new.next()) else { break };
+            if column[state].abs() <= floor {
+                break;
+            }
+            (reached[state], column, floor) = (true, a.column(state), level);
+        }
+    }
+    reached.iter().all(|&reached| reached)
 }

@@ -4,6 +4,7 @@ use dsys_linalg::{Scalar, Tolerance};
 
 use super::Realization;
 use super::attempt::Attempt;
+use super::pattern::is_plain_chain;
 use super::probes::{ACCEPTED_ERROR, Probes, Verdict};
 use crate::{DescriptorSystem, Error};
 
@@ -11,7 +12,7 @@ use crate::{DescriptorSystem, Error};
 /// which the search ends there. One stage of a reduction hands amplified errors to the next, which
 /// only a raised threshold removes.
 const LADDER: [(f64, Verdict); 3] = [
-    (1e5, Verdict { error: 0.0, excess: 1.0 }),
+    (1e5, Verdict { error: 2e-11, excess: 1.0 }),
     (3e2, Verdict { error: 1e-10, excess: 10.0 }),
     (1.0, Verdict { error: 1e-10, excess: 10.0 }),
 ];
@@ -19,43 +20,45 @@ const LADDER: [(f64, Verdict); 3] = [
 /// The multiples that are left, for the plain staircase, when all else spoils the response.
 const CAUTIOUS: [f64; 2] = [1.0, 1e-3];
 
+/// A kept value below this share marks an ill-conditioned descriptor form, which gets a second
+/// opinion from its explicit form.
+const NARROW: f64 = 1e-6;
+
 /// Runs the attempt; under the default tolerance also its variants, until one is good enough.
 pub(super) fn search<T: Scalar>(attempt: Attempt<T>) -> Result<Realization<T>, Error> {
     let mut judge = ResponseJudge { given: attempt.start, probes: None };
     if attempt.options.tolerance != Tolerance::default() {
         return Ok(judge.run(&attempt, 1.0)?.result);
     }
-    let mut best = judge.descend(&attempt)?;
-    if !best.as_ref().is_some_and(|best| best.is_final)
-        && attempt.options.balance
-        && let Some(start) = &judge.probes()?.rescaled(attempt.start)
-        && let Some(other) = judge.descend(&Attempt { start, ..attempt })?
-        && best
-            .as_ref()
-            .is_none_or(|best| other.is_final || other.verdict.error < best.verdict.error)
+    if is_plain_chain(attempt.start, attempt.threshold()?) {
+        return Ok(attempt.exact.clone());
+    }
+    let mut best = judge.best_scaling(&attempt)?;
+    let mut fallback = attempt.exact.clone();
+    if best
+        .as_ref()
+        .is_none_or(|best| !best.is_final || best.result.rank_gap.smallest_kept < NARROW)
+        && let Some(explicit) = unless_misjudged(attempt.explicit())?.flatten()
+        && let residual @ ..=ACCEPTED_ERROR = judge.probes()?.compare(&explicit.system).error
     {
-        best = Some(other);
-    }
-    let least = match best {
-        Some(best) if best.is_final || best.verdict.error <= ACCEPTED_ERROR => {
-            return Ok(best.result);
-        }
-        Some(best) => best.result.system.order(),
-        None => attempt.start.order(),
-    };
-    let doubted = |result: Realization<T>| Realization {
-        in_doubt: result.system.order().saturating_sub(least),
-        ..result
-    };
-    for factor in CAUTIOUS {
-        let plain = unless_misjudged(judge.run(&Attempt { test_modes: false, ..attempt }, factor))?;
-        if let Some(plain) = plain.filter(|plain| plain.verdict.error <= ACCEPTED_ERROR) {
-            return Ok(doubted(plain.result));
+        let explicit = Realization { residual, ..explicit };
+        let other =
+            judge.descend(&Attempt { exact: &explicit, start: &explicit.system, ..attempt })?;
+        let merit =
+            |candidate: &Candidate<T>| (!candidate.is_accepted(), candidate.result.system.order());
+        best = best.into_iter().chain(other).min_by_key(merit);
+        if explicit.nondynamic > 0 {
+            fallback = explicit;
         }
     }
-    let mut undecided = attempt.exact.clone();
-    undecided.rank_gap.largest_dropped = undecided.rank_gap.smallest_kept;
-    Ok(doubted(undecided))
+    match best {
+        Some(best) if best.is_accepted() => Ok(best.result),
+        refused => {
+            let result = judge.cautious(&attempt, fallback)?;
+            let least = refused.map_or(usize::MAX, |refused| refused.result.system.order());
+            Ok(Realization { in_doubt: result.system.order().saturating_sub(least), ..result })
+        }
+    }
 }
 
 struct Candidate<T> {
@@ -65,6 +68,12 @@ struct Candidate<T> {
     is_final: bool,
 }
 
+impl<T> Candidate<T> {
+    fn is_accepted(&self) -> bool {
+        self.is_final || self.verdict.error <= ACCEPTED_ERROR
+    }
+}
+
 /// Compares reductions with the given system, which is sampled when first needed.
 struct ResponseJudge<'a, T> {
     given: &'a DescriptorSystem<T>,
@@ -72,6 +81,39 @@ struct ResponseJudge<'a, T> {
 }
 
 impl<T: Scalar> ResponseJudge<'_, T> {
+    /// The candidate of the given scaling or, if that is not final, of one fitted to the response.
+    fn best_scaling(&mut self, attempt: &Attempt<T>) -> Result<Option<Candidate<T>>, Error> {
+        let first = self.descend(attempt)?;
+        if first.as_ref().is_some_and(|first| first.is_final) || !attempt.options.balance {
+            return Ok(first);
+        }
+        let Some(start) = &self.probes()?.rescaled(attempt.start) else { return Ok(first) };
+        let second = self.descend(&Attempt { start, ..*attempt })?;
+        let error = |candidate: &Candidate<T>| {
+            if candidate.is_final { 0.0 } else { candidate.verdict.error }
+        };
+        Ok(first.into_iter().chain(second).min_by(|x, y| error(x).total_cmp(&error(y))))
+    }
+
+    /// What the plain staircase can remove without harm; or else the fallback, marked as undecided.
+    fn cautious(
+        &mut self,
+        attempt: &Attempt<T>,
+        mut fallback: Realization<T>,
+    ) -> Result<Realization<T>, Error> {
+        for factor in CAUTIOUS {
+            let plain =
+                unless_misjudged(self.run(&Attempt { test_modes: false, ..*attempt }, factor))?;
+            if let Some(plain) = plain.filter(Candidate::is_accepted)
+                && plain.result.system.order() <= fallback.system.order()
+            {
+                return Ok(plain.result);
+            }
+        }
+        fallback.rank_gap.largest_dropped = fallback.rank_gap.smallest_kept;
+        Ok(fallback)
+    }
+
     /// The first final candidate on the ladder, or else that of the default threshold.
     fn descend(&mut self, attempt: &Attempt<T>) -> Result<Option<Candidate<T>>, Error> {
         let mut last: Option<Candidate<T>> = None;

@@ -54,8 +54,20 @@ pub fn analyze<T: Scalar>(
     system: &DescriptorSystem<T>,
     options: &SpectrumOptions,
 ) -> Result<Analysis<T>, Error> {
-    let (minimal, options) = reduced(system, options)?;
-    let (poles, zeros) = (poles(&minimal.system, &options)?, zeros(&minimal.system, &options)?);
+    let (minimal, inherited) = reduced(system, options)?;
+    let is_finite_part_kept = minimal.uncontrollable.finite + minimal.unobservable.finite == 0;
+    let spectrum = |of: fn(&DescriptorSystem<T>, &SpectrumOptions) -> Result<Spectrum, Error>| {
+        let mut spectrum = of(&minimal.system, &inherited)?;
+        // The given matrices have the same finite values, without the errors of a reduction.
+        if is_finite_part_kept && minimal.system.order() < system.order() {
+            let given = of(system, options)?;
+            if given.finite.len() == spectrum.finite.len() {
+                (spectrum.finite, spectrum.locations) = (given.finite, given.locations);
+            }
+        }
+        Ok::<_, Error>(spectrum)
+    };
+    let (poles, zeros) = (spectrum(poles)?, spectrum(zeros)?);
     let minimal_order = minimal.system.order();
     Ok(Analysis {
         minimal_order,
