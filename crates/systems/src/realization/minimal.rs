@@ -71,14 +71,16 @@ pub struct Realization<T = f64> {
 ///    "Computation of irreducible generalized state-space realizations"). Ahead of Varga's
 ///    staircase, whose rounding errors grow with its length, the eigenvectors of a random closed
 ///    loop are tested. That finds hidden modes at any order, also where they equal visible ones.
-/// 3. The non-dynamic modes go as in [`eliminate_nondynamic_modes`].
+/// 3. The non-dynamic modes are [eliminated](super::eliminate_nondynamic_modes).
 /// 4. The responses are compared at points across the range of the poles. With the default
 ///    tolerance that has the last word. States somewhat above the threshold go as well if the
 ///    response stays the same to rounding or to a relative 1e-10. If it suffers more at the
 ///    threshold, a scaling fitted to the response is tried too. States whose removal would change it
-///    by more than 1e-6 stay, and [`Realization::in_doubt`] counts them.
+///    by more than 1e-6, and more than rounding does, stay, and
+///    [`Realization::in_doubt`] counts them.
 ///
-/// The cost is O(n³): two to four eigenvalue decompositions. The result is the same on every call.
+/// The cost is O(n³): two to four eigenvalue decompositions, and several times as many where the
+/// first reduction is refused. The result is the same on every call.
 ///
 /// # Errors
 /// [`Error::Pencil`] for a singular pencil, [`Error::Input`] for a tolerance out of range.
