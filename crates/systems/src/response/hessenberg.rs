@@ -84,7 +84,7 @@ fn eliminate(left: &mut [Complex64], right: &mut [Complex64]) -> (bool, Complex6
 }
 
 /// `A X` for a complex `X`. A real `A` stays real, which halves the work.
-pub(super) fn times_complex<'a, T: Scalar>(
+pub(crate) fn times_complex<'a, T: Scalar>(
     a: impl Into<Operand<'a, T>>,
     x: &Array2<Complex64>,
 ) -> Result<Array2<Complex64>, Error> {

@@ -27,7 +27,7 @@ pub(crate) mod tests;
 pub use frequency::{Evaluator, FrequencyResponse, frequency_response};
 pub(crate) use frequency::{boundary_point, boundary_points};
 pub use grids::{frequency_grid, time_grid};
-pub(crate) use hessenberg::{HessenbergSystem, in_range};
+pub(crate) use hessenberg::{HessenbergSystem, in_range, times_complex};
 pub(crate) use modal::{Decoupled, Modal};
 pub use point::{dc_gain, evaluate};
 pub use simulation::{

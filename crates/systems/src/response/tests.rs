@@ -47,9 +47,17 @@ pub(crate) fn mixed(terms: &[DescriptorSystem], seed: u64) -> DescriptorSystem {
     change_coordinates(&whole, &q, &z).unwrap()
 }
 
-/// A dense system with its eigenvalues near a disk of radius 1 around `center`.
+/// A dense system with its eigenvalues near a disk of radius ½ around `center`.
 pub(crate) fn dense<T: Scalar>(sampler: &mut Sampler, center: f64) -> DescriptorSystem<T> {
-    let [order, outputs, inputs] = [9, 4, 4].map(|limit| sampler.index(1..limit));
+    let size = [9, 4, 4].map(|limit| sampler.index(1..limit));
+    dense_of_size(sampler, center, size)
+}
+
+pub(crate) fn dense_of_size<T: Scalar>(
+    sampler: &mut Sampler,
+    center: f64,
+    [order, outputs, inputs]: [usize; 3],
+) -> DescriptorSystem<T> {
     let [a, e] = [(0.5, center), (0.1, 1.0)].map(|(radius, center)| {
         sampler.matrix::<T>(order, order) * T::from_real(radius / (order as f64).sqrt())
             + identity::<T>(order) * T::from_real(center)

@@ -3,6 +3,7 @@
 mod climb;
 mod curve;
 mod level;
+mod series;
 mod start;
 
 use dsys_linalg::{InputError, RankGap, Scalar, column_major};
@@ -44,6 +45,7 @@ pub struct PeakGain {
     /// Why the norm is infinite, if it is.
     pub unbounded: Option<Unbounded>,
     /// The eigenvalue problems that were solved; the last one showed that no higher peak exists.
+    /// It is 0 if that was clear without one.
     pub iterations: usize,
     /// The relative difference between the gains of the reduced and the given realization at the
     /// peak, which shows how far rounding errors reach. It is 0 where the given one has no value.
@@ -62,6 +64,9 @@ pub struct PeakGain {
 /// are exactly imaginary: as a Hamiltonian matrix where that is safe, else as the even pencil (38)
 /// of Benner, Losse, Mehrmann and Voigt, "Numerical linear algebra methods for linear
 /// differential-algebraic equations". Eigenvalues near the axis are tried as well.
+///
+/// A large, stable and well-damped system needs no such problem: its Laguerre series ends at
+/// rounding level after few terms, and Bernstein's inequality bounds the gain between samples of it.
 ///
 /// That paper's test of properness, its Theorem 9, fails both ways on realizations that are not
 /// minimal; see the [module](super) for what is done instead.
@@ -191,14 +196,19 @@ fn maximize<T: Scalar>(curve: &mut Curve<T>, accuracy: f64) -> Result<(Sample, u
     if best.gain == 0.0 {
         return Ok((best, 0));
     }
+    // A climb stops just short of a peak at an end, and rounding may favour that point.
+    let settled = |best: Sample| {
+        if best.gain <= highest_end.gain * (1.0 + 1e-3 * accuracy) { highest_end } else { best }
+    };
+    if let Some(top) = series::highest(curve, best.gain, accuracy)? {
+        return Ok((settled(improve(curve, vec![top.at], best, Some(best.at))?), 0));
+    }
     for iteration in 1..=MOST_LEVELS {
         let level = best.gain * (1.0 + accuracy);
         let probes = LevelSet::new(curve, level)?.probes();
         best = improve(curve, probes, best, Some(best.at))?;
         if best.gain <= level {
-            // A climb stops just short of a peak at an end, and rounding may favour that point.
-            let is_end = best.gain <= highest_end.gain * (1.0 + 1e-3 * accuracy);
-            return Ok((if is_end { highest_end } else { best }, iteration));
+            return Ok((settled(best), iteration));
         }
     }
     Err(Error::NoConvergence { method: "the level-set iteration", steps: MOST_LEVELS })
