@@ -41,7 +41,7 @@ pub(super) fn run(bench: &mut Bench) {
 
 /// A right or infinite Kronecker block in random orthogonal bases, or a random pencil with one
 /// more column than rows. That is a right block too, but one whose stairs may amplify rounding
-/// errors, so that dsys reduces it twice to test its decisions.
+/// errors, so that no simple bound vouches for the decisions.
 fn chain(kind: &str, order: usize) -> Result<[Array2<f64>; 2]> {
     let (mut sampler, columns) = (Sampler::new(1), order + usize::from(kind != "infinite"));
     if kind == "random" {

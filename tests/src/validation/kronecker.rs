@@ -138,9 +138,9 @@ fn descriptor_chain(case: &mut Case, file: &Value) -> Result<()> {
     let simple = poles.infinite_blocks.iter().filter(|&&size| size == 1).count();
     case.equal("non-dynamic modes", expected["nondynamic_modes"].count()?, simple);
     let zeros = zero_structure(&file["input"].system()?)?;
-    // In norm, this system pencil is within rounding of many others, so doubt is a fair answer.
-    let honest = zeros.infinite_zero_orders() == [values.len()] || zeros.rank_gap.ratio() <= 1.0;
-    case.equal("zeros are all infinite, or the gap reports doubt", true, honest);
+    case.equal("infinite zero orders", vec![values.len()], zeros.infinite_zero_orders());
+    case.equal("finite zeros", 0, zeros.finite_eigenvalues.len());
+    case.at_least("rank gap of the zeros", 1e10, zeros.rank_gap.ratio());
     Ok(())
 }
 

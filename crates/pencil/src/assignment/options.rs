@@ -4,7 +4,7 @@ use dsys_linalg::{Complex64, InputError, Scalar, Tolerance};
 use serde::{Deserialize, Serialize};
 
 use super::Targets;
-use crate::forms::setters;
+use crate::setters::setters;
 use crate::splitting::{BoundaryOptions, BoundaryRule};
 use crate::{Region, TimeDomain};
 

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::{Transformed, check_ports, check_system};
 use crate::Error;
 use crate::kronecker::kernel::Working;
+use crate::setters::setters;
 
 /// How the rank of a matrix is revealed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,23 +1,8 @@
 //! Balancing, coordinate forms and controllability staircases.
 
-/// Gives an options type a by-value setter for each listed field.
-macro_rules! setters {
-    ($options:ty { $($field:ident: $type:ty),* $(,)? }) => {
-        impl $options {
-            $(
-                #[doc = concat!("Sets [`Self::", stringify!($field), "`].")]
-                #[must_use]
-                pub fn $field(self, $field: $type) -> Self {
-                    Self { $field, ..self }
-                }
-            )*
-        }
-    };
-}
-pub(crate) use setters;
-
 mod balance;
 mod coordinates;
+mod probe;
 mod reduction;
 mod schur_steps;
 mod staircase;
@@ -31,6 +16,7 @@ use ndarray::ArrayRef2;
 pub use balance::{
     BalanceOptions, BalancedPencil, BalancedSystem, PortScaling, balance_pencil, balance_system,
 };
+pub(crate) use balance::{Factors, pencil_factors, scaled};
 pub use coordinates::{
     CoordinateOptions, RankMethod, SvdCoordinates, hessenberg_form, svd_coordinates,
     triangularize_e,

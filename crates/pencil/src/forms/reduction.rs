@@ -6,9 +6,10 @@ use dsys_linalg::{
 };
 use ndarray::{Array1, Array2, ArrayRef2};
 
-use super::balance::scaled;
-use super::{BalanceOptions, Transformed, balance_system, check_system};
+use super::balance::{Factors, factors, scaled};
+use super::{BalanceOptions, Transformed, check_system};
 use crate::Error;
+use crate::kronecker::closed;
 use crate::kronecker::kernel::{Front, Working};
 
 /// Balancing costs the transformations their unitarity, so it must gain more than this factor.
@@ -20,11 +21,17 @@ pub(crate) struct Judges {
     pub(crate) a: RankJudge,
     pub(crate) e: RankJudge,
     pub(crate) b: RankJudge,
+    /// The judge of `E` in a staircase of `[B E]`, where errors grow as they cannot in its rank.
+    pub(super) stairs_of_e: RankJudge,
+    /// Whether a test of the decisions has left them in doubt.
+    pub(super) doubted: bool,
 }
 
 impl Judges {
     pub(crate) fn gap(&self) -> RankGap {
-        self.a.gap().merge(self.e.gap()).merge(self.b.gap())
+        let others = [&self.e, &self.b, &self.stairs_of_e].map(RankJudge::gap);
+        let gap = others.into_iter().fold(self.a.gap(), RankGap::merge);
+        if self.doubted { closed(gap) } else { gap }
     }
 
     /// Splits at most `limit` stairs of infinite eigenvalues off the top of a front of a square
@@ -88,20 +95,45 @@ pub(crate) struct Reduction<T> {
 impl<T: Scalar> Reduction<T> {
     /// Checks the system, and balances it if that is wanted and worth while.
     pub(crate) fn new(
-        mut form: Transformed<T>,
+        form: Transformed<T>,
         tolerance: Tolerance,
         balance: bool,
     ) -> Result<Self, Error> {
-        let order = check_system(&form.a, form.e.as_deref(), &form.b, &form.c)?;
+        Ok(Self::with_rival(form, tolerance, balance)?.0)
+    }
+
+    /// [`Self::new`], and the same under the other reading of ambiguous small entries.
+    pub(super) fn with_rival(
+        form: Transformed<T>,
+        tolerance: Tolerance,
+        balance: bool,
+    ) -> Result<(Self, Option<Self>), Error> {
+        let Transformed { a, e, b, c, .. } = &form;
+        check_system(a, e.as_deref(), b, c)?;
+        if !balance {
+            return Ok((Self::scaled(form, None, tolerance)?, None));
+        }
+        let options = BalanceOptions::default().tolerance(tolerance);
+        let (chosen, rival) = factors(a, e.as_deref(), b, c, true, &options)?;
+        let rival = rival.and_then(|rival| Self::scaled(form.clone(), Some(rival), tolerance).ok());
+        Ok((Self::scaled(form, Some(chosen), tolerance)?, rival))
+    }
+
+    fn scaled(
+        mut form: Transformed<T>,
+        factors: Option<Factors>,
+        tolerance: Tolerance,
+    ) -> Result<Self, Error> {
+        let order = form.a.nrows();
         let mut scales = [Array1::ones(order), Array1::ones(order)];
-        if balance {
-            let options = BalanceOptions::default().tolerance(tolerance);
-            let system = balance_system(&form.a, form.e.as_deref(), &form.b, &form.c, &options)?;
-            let spread = |factors: &Array1<f64>| max_norm(factors) * max_norm(&factors.recip());
-            if spread(&system.left) * spread(&system.right) > WORTH_SCALING {
-                (form.a, form.e, form.b, form.c) = (system.a, system.e, system.b, system.c);
-                (form.unitary, scales) = (false, [system.left, system.right]);
-            }
+        let spread = |factors: &Array1<f64>| max_norm(factors) * max_norm(&factors.recip());
+        if let Some([left, right, inputs, outputs]) = factors
+            && spread(&left) * spread(&right) > WORTH_SCALING
+        {
+            form.a = scaled(&form.a, &left, &right);
+            form.e = form.e.map(|e| scaled(&e, &left, &right));
+            (form.b, form.c) = (scaled(&form.b, &left, &inputs), scaled(&form.c, &outputs, &right));
+            (form.unitary, scales) = (false, [left, right]);
         }
         if form.e.is_none() {
             form.q = zeros(0, order);
@@ -110,7 +142,8 @@ impl<T: Scalar> Reduction<T> {
         let norms = [frobenius_norm(&form.a), form.e.as_deref().map_or(1.0, frobenius_norm)];
         let [a, e, b] =
             [norms[0], norms[1], frobenius_norm(&form.b)].map(|norm| tolerance.judge(order, norm));
-        Ok(Self { form, judges: Judges { a: a?, e: e?, b: b? }, norms, scales })
+        let judges = Judges { a: a?, stairs_of_e: e.clone()?, e: e?, b: b?, doubted: false };
+        Ok(Self { form, judges, norms, scales })
     }
 
     /// The form in terms of the given system.

@@ -1,13 +1,14 @@
 //! The staircase and the Kronecker-like forms.
 
-use dsys_linalg::{RankGap, Scalar, Tolerance, check, column_major};
+use dsys_linalg::{RankGap, Scalar, Tolerance, check, column_major, reversed_adjoint};
 use ndarray::{Array2, ArrayRef2, s};
 use serde::{Deserialize, Serialize};
 
-use super::kernel::{Stair, Working, pertransposed};
+use super::kernel::{Stair, Working};
 use super::reduction::{Job, Reduction, reduce};
 use super::structure::{infinite_blocks, minimal_indices};
 use crate::Error;
+use crate::setters::setters;
 
 /// Options of [`staircase`] and [`kronecker_like_form`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,25 +29,9 @@ impl Default for FormOptions {
     }
 }
 
+setters!(FormOptions { tolerance: Tolerance, q: bool, z: bool });
+
 impl FormOptions {
-    /// Sets [`Self::tolerance`].
-    #[must_use]
-    pub fn tolerance(self, tolerance: Tolerance) -> Self {
-        Self { tolerance, ..self }
-    }
-
-    /// Sets [`Self::q`].
-    #[must_use]
-    pub fn q(self, q: bool) -> Self {
-        Self { q, ..self }
-    }
-
-    /// Sets [`Self::z`].
-    #[must_use]
-    pub fn z(self, z: bool) -> Self {
-        Self { z, ..self }
-    }
-
     /// The job for a pencil, once that is found well formed.
     fn job<T: Scalar>(&self, a: &ArrayRef2<T>, e: &ArrayRef2<T>) -> Result<Job, Error> {
         check::finite("A", a)?;
@@ -301,7 +286,7 @@ pub(super) fn form_of_kind<T: Scalar>(
     let job = Job { left: matches!(kind, FormKind::Standard | FormKind::Reverse), ..job };
     let mirrored = matches!(kind, FormKind::Reverse | FormKind::Left);
     let Reduction { mut pencil, stairs, rest, left, gap } = if mirrored {
-        reduce(&pertransposed(a), &pertransposed(e), Job { q: job.z, z: job.q, ..job })?
+        reduce(&reversed_adjoint(a), &reversed_adjoint(e), Job { q: job.z, z: job.q, ..job })?
     } else {
         reduce(a, e, job)?
     };

@@ -28,12 +28,23 @@
 //!
 //! Step 1 doubles the cost of the staircase. Steps 2 and 3 stay O(n³), but may take tens of times
 //! as long.
+//!
+//! Where no form is wanted, transformations need not be unitary, which allows three more things:
+//!
+//! - A single long chain is recognized from the Hessenberg form of `E⁻¹A` and an estimate of its
+//!   errors, in less time than one staircase takes. The gap is then a lower bound.
+//! - If tiny entries can be read both as noise and as bad scaling, both readings are reduced, and
+//!   the structure is in doubt unless they agree.
+//! - A sparse pencil in doubt is reduced again with its algebraic variables substituted, which
+//!   keeps the exact zeros that rotations would fill.
 
 mod form;
 pub(crate) mod kernel;
 mod range;
 mod reduction;
+mod scaled;
 mod structure;
+mod substitution;
 #[cfg(test)]
 pub(crate) mod tests;
 
@@ -43,5 +54,6 @@ pub use form::{
 };
 pub use kernel::Stair;
 pub use range::{RangeOptions, RangeRevealingForm, ZeroSelection, range_revealing_form};
+pub(crate) use reduction::{PROBE, closed, perturb};
 pub use structure::{KroneckerStructure, StructureOptions, check_regular, kronecker_structure};
 pub(crate) use structure::{rescale_eigenvalues, times_power_of_two};

@@ -12,6 +12,7 @@ use super::kernel::{Stair, Window, Working};
 use super::reduction::Job;
 use super::structure::{StructureOptions, check_regular};
 use crate::forms::check_system;
+use crate::setters::setters;
 use crate::splitting::{BoundaryOptions, LocatedEigenvalue, locate_eigenvalues};
 use crate::{Error, Location, Region, TimeDomain};
 
@@ -93,37 +94,13 @@ impl Default for RangeOptions {
     }
 }
 
-impl RangeOptions {
-    /// Sets [`Self::zeros`].
-    #[must_use]
-    pub fn zeros(self, zeros: ZeroSelection) -> Self {
-        Self { zeros, ..self }
-    }
-
-    /// Sets [`Self::domain`].
-    #[must_use]
-    pub fn domain(self, domain: TimeDomain) -> Self {
-        Self { domain, ..self }
-    }
-
-    /// Sets [`Self::boundary`].
-    #[must_use]
-    pub fn boundary(self, boundary: BoundaryOptions) -> Self {
-        Self { boundary, ..self }
-    }
-
-    /// Sets [`Self::tolerance`].
-    #[must_use]
-    pub fn tolerance(self, tolerance: Tolerance) -> Self {
-        Self { tolerance, ..self }
-    }
-
-    /// Sets [`Self::q`].
-    #[must_use]
-    pub fn q(self, q: bool) -> Self {
-        Self { q, ..self }
-    }
-}
+setters!(RangeOptions {
+    zeros: ZeroSelection,
+    domain: TimeDomain,
+    boundary: BoundaryOptions,
+    tolerance: Tolerance,
+    q: bool,
+});
 
 /// The result of [`range_revealing_form`].
 #[derive(Clone, Debug, Serialize, Deserialize)]

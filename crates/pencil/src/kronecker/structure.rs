@@ -8,9 +8,10 @@ use ndarray::ArrayRef2;
 use serde::{Deserialize, Serialize};
 
 use super::kernel::{Stair, smallest_singular_value};
-use super::reduction::{Job, Reduction, reduce_in_units};
+use super::reduction::Reduction;
+use super::scaled::scale_and_reduce;
 use crate::Error;
-use crate::forms::{BalanceOptions, balance_pencil};
+use crate::setters::setters;
 
 /// Below this order QZ is so cheap that the standard eigenvalue problem is not worth a try.
 const STANDARD_FROM: usize = 64;
@@ -33,19 +34,9 @@ impl Default for StructureOptions {
     }
 }
 
+setters!(StructureOptions { tolerance: Tolerance, balance: bool });
+
 impl StructureOptions {
-    /// Sets [`Self::tolerance`].
-    #[must_use]
-    pub fn tolerance(self, tolerance: Tolerance) -> Self {
-        Self { tolerance, ..self }
-    }
-
-    /// Sets [`Self::balance`].
-    #[must_use]
-    pub fn balance(self, balance: bool) -> Self {
-        Self { balance, ..self }
-    }
-
     pub(crate) fn scales(&self) -> bool {
         self.balance && self.tolerance.absolute == 0.0
     }
@@ -171,26 +162,6 @@ pub fn check_regular<T: Scalar>(
         0 => Ok(reduction.gap),
         defect => Err(Error::SingularPencil { normal_rank: order - defect, order }),
     }
-}
-
-/// The diagonal blocks of a scaled pencil, and the binary exponent of its eigenvalues' unit.
-fn scale_and_reduce<T: Scalar>(
-    a: &ArrayRef2<T>,
-    e: &ArrayRef2<T>,
-    options: &StructureOptions,
-    left: bool,
-) -> Result<(Reduction<T>, f64), Error> {
-    check::finite("A", a)?;
-    check::matrix("E", e, a.dim())?;
-    let job = Job { tolerance: options.tolerance, left, ..Job::default() };
-    let (reduction, units) = if options.scales() {
-        let balanced =
-            balance_pencil(a, e, &BalanceOptions::default().tolerance(options.tolerance))?;
-        reduce_in_units(&balanced.a, &balanced.e, job)?
-    } else {
-        reduce_in_units(a, e, job)?
-    };
-    Ok((reduction, units[0].log2() - units[1].log2()))
 }
 
 /// `value · 2^exponent`, where the power need not be in range itself.

@@ -4,7 +4,8 @@ use dsys_linalg::Tolerance;
 use serde::{Deserialize, Serialize};
 
 use super::BoundaryOptions;
-use crate::forms::{RankMethod, setters};
+use crate::forms::RankMethod;
+use crate::setters::setters;
 
 /// What becomes of an eigenvalue on the boundary of the region.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

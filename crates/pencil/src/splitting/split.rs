@@ -53,6 +53,8 @@ pub struct SpectralSplit<T> {
 /// with invertible `Ef` and `A∞` and a nilpotent `E∞`, or in [reverse](SplitOptions::reverse).
 /// The infinite eigenvalues are found by the rank decisions of a staircase, in O(n³), and never
 /// from the QZ algorithm, to which a Jordan block at infinity looks like large finite eigenvalues.
+/// The decisions are tested like those of a
+/// [`controllability_staircase`](crate::forms::controllability_staircase).
 ///
 /// # Errors
 /// [`Error::Input`] for malformed data or options, [`Error::SingularPencil`],
@@ -133,9 +135,13 @@ fn split<T: Scalar>(
     options: &SplitOptions,
 ) -> Result<SpectralSplit<T>, Error> {
     let form = Transformed::of_pencil(a, e, true);
-    let mut reduction = Reduction::new(form, options.tolerance, options.balance)?;
     let order = a.nrows();
-    let (first_order, stairs) = deflate(&mut reduction, first_order_apart, options)?;
+    let (mut reduction, (first_order, stairs)) =
+        Reduction::tested(form, options.tolerance, options.balance, |reduction| {
+            let (first_order, stairs) = deflate(reduction, first_order_apart, options)?;
+            let finite = order - first_order - stairs.iter().sum::<usize>();
+            Ok(((first_order, stairs), finite))
+        })?;
     let infinite: usize = stairs.iter().sum();
     // Positions are worked out for the plain order, and mirrored for the reverse one.
     let place = |block: Range<usize>| {

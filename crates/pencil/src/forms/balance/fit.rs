@@ -1,5 +1,10 @@
 //! Choosing the exponents of the nodes. All sizes and distances are in bits.
 
+use std::ops::Range;
+
+use dsys_linalg::{Scalar, max_norm};
+use ndarray::ArrayRef2;
+
 use super::graph::{Components, Edge, Graph, peak};
 
 /// An entry this far below the level of its matrix still counts as large.
@@ -14,11 +19,51 @@ const STRAGGLERS: f64 = 1e-3;
 /// From this many entries for each node on, a fit is dear.
 const DENSE: usize = 10;
 const NONE: f64 = f64::NEG_INFINITY;
+/// Entries of one kind lie this far around their geometric mean, all but one in `OUTLIERS`.
+const ALIKE: Range<f64> = -10.0..5.0;
+const OUTLIERS: usize = 50;
+
+/// Whether [`exponents`] would leave a pencil alone, for reasons that take no graph to see: most
+/// entries in each line of `A` are large, so that they link all lines, and hardly any entry is
+/// negligible.
+pub(super) fn is_plainly_balanced<T: Scalar>(a: &ArrayRef2<T>, e: &ArrayRef2<T>) -> bool {
+    let tops = [a, e].map(max_norm);
+    let lines = if a.strides()[0] == 1 { a.view() } else { a.t() };
+    let (large, mut across) = (tops[0] / LARGE.exp2(), vec![0; lines.nrows()]);
+    let is_dense = lines.columns().into_iter().all(|line| {
+        let mut along = 0;
+        ndarray::azip!((entry in line, count in &mut across) {
+            let is_large = usize::from(entry.abs() > large);
+            (along, *count) = (along + is_large, *count + is_large);
+        });
+        2 * along > line.len()
+    });
+    let stragglers = |(matrix, top): (&ArrayRef2<T>, f64)| {
+        let small = f64::MIN_POSITIVE..top / NEGLIGIBLE.exp2();
+        matrix.fold(0, |count, entry| count + usize::from(small.contains(&entry.abs())))
+    };
+    is_dense
+        && across.iter().all(|&count| 2 * count > lines.ncols())
+        && [a, e].into_iter().zip(tops).map(stragglers).sum::<usize>() as f64
+            <= STRAGGLERS * a.len() as f64
+}
+
+/// The exponents that make all entries alike, those below the `floors` too, if there are any.
+pub(super) fn explaining_exponents(graph: &Graph, floors: [f64; 4]) -> Option<Vec<f64>> {
+    let mut state = Scaling::new(graph);
+    state.fit_all();
+    // The numbers of all entries and of the outliers, above and below the floors.
+    let mut counts = [[0; 2]; 2];
+    for (edge, matrix, height) in state.heights() {
+        let [all, outliers] = &mut counts[usize::from(edge.size() <= floors[matrix])];
+        (*all, *outliers) = (*all + 1, *outliers + usize::from(!ALIKE.contains(&height)));
+    }
+    counts.iter().all(|&[all, outliers]| OUTLIERS * outliers <= all).then_some(state.exponents)
+}
 
 /// The exponents that balance the graph; zeros if it is balanced as it is.
 pub(super) fn exponents(graph: &Graph) -> Vec<f64> {
-    let mut state = Scaling { graph, exponents: vec![0.0; graph.layout.nodes()], levels: [0.0; 4] };
-    state.levels = std::array::from_fn(|k| peak(&graph.edges[k], &state.exponents));
+    let mut state = Scaling::new(graph);
     if state.is_settled() {
         // With `E` to fill the lines, one huge coupling can pass and yet drown the rest of `A`.
         let is_drowned = !state.is_flat();
@@ -51,7 +96,13 @@ struct Equation {
     weight: f64,
 }
 
-impl Scaling<'_> {
+impl<'a> Scaling<'a> {
+    fn new(graph: &'a Graph) -> Self {
+        let exponents = vec![0.0; graph.layout.nodes()];
+        let levels = std::array::from_fn(|k| peak(&graph.edges[k], &exponents));
+        Self { graph, exponents, levels }
+    }
+
     /// Each edge with its matrix and its height above that matrix's level.
     fn heights(&self) -> impl Iterator<Item = (Edge, usize, f64)> {
         self.graph.edges.iter().enumerate().flat_map(move |(k, edges)| {
@@ -122,12 +173,16 @@ impl Scaling<'_> {
             return None;
         }
         let mut trial = self.clone();
-        let all = self.heights().map(|(edge, matrix, _)| Equation { edge, matrix, weight: 1.0 });
-        trial.fit_logarithms(&all.collect::<Vec<_>>());
+        trial.fit_all();
         (trial.share_below(-NEGLIGIBLE) <= STRAGGLERS).then(|| {
             trial.refine();
             trial
         })
+    }
+
+    fn fit_all(&mut self) {
+        let all = self.heights().map(|(edge, matrix, _)| Equation { edge, matrix, weight: 1.0 });
+        self.fit_logarithms(&all.collect::<Vec<_>>());
     }
 
     /// Equalizes the largest entries of rows and columns, moving as little as that takes.

@@ -3,6 +3,7 @@
 mod fit;
 mod graph;
 mod noise;
+mod stiff;
 #[cfg(test)]
 mod tests;
 
@@ -12,7 +13,12 @@ use serde::{Deserialize, Serialize};
 
 use super::{check_not_negative, check_system};
 use crate::Error;
+use crate::setters::setters;
 use graph::{Graph, Layout};
+use noise::Premises;
+
+/// The factors of rows, columns, inputs and outputs.
+pub(crate) type Factors = [Array1<f64>; 4];
 
 /// The part that `B` and `C` play in [`balance_system`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -87,13 +93,15 @@ pub struct BalancedSystem<T> {
 /// The eigenvalues and the Kronecker structure are kept exactly. A factor on all of `A` or all of
 /// `E` plays no part.
 ///
-/// 1. Entries below the tolerance are set aside as noise if a gap parts them from the others.
+/// 1. Entries below the tolerance are set aside as noise if a gap parts them from the others,
+///    unless one scaling explains them all and their sizes do not fit rounding errors.
 /// 2. The pencil is left as it is if each row and column holds a large entry, and large entries
 ///    link all rows and columns that any entries link, unless many entries are tiny and a
 ///    scaling makes all alike.
 /// 3. Otherwise, sweeps equalize the largest entries of rows and columns. Unless that suffices,
 ///    a least-squares fit of the logarithms then lifts the weak links of a sparse, triangular or
 ///    reducible pattern. Small entries beside larger links have no say in it.
+/// 4. Rows and columns of `E` that this has pushed towards the tolerance are lifted again.
 ///
 /// Each sweep costs as much as there are nonzero entries. Some data are ambiguous: if one row is
 /// 1e-16 times the others and nothing lies between, it is taken for noise. A zero tolerance
@@ -119,8 +127,7 @@ pub fn balance_pencil<T: Scalar>(
 ) -> Result<BalancedPencil<T>, Error> {
     check::finite("A", a)?;
     check::matrix("E", e, a.dim())?;
-    let (b, c) = (zeros(a.nrows(), 0), zeros(0, a.ncols()));
-    let [left, right, ..] = factors(a, Some(e), &b, &c, false, options)?;
+    let ([left, right, ..], _) = pencil_factors(a, e, options)?;
     Ok(BalancedPencil { a: scaled(a, &left, &right), e: scaled(e, &left, &right), left, right })
 }
 
@@ -141,7 +148,7 @@ pub fn balance_system<T: Scalar>(
     options: &BalanceOptions,
 ) -> Result<BalancedSystem<T>, Error> {
     check_system(a, e, b, c)?;
-    let [left, right, inputs, outputs] = factors(a, e, b, c, true, options)?;
+    let ([left, right, inputs, outputs], _) = factors(a, e, b, c, true, options)?;
     Ok(BalancedSystem {
         a: scaled(a, &left, &right),
         e: e.map(|e| scaled(e, &left, &right)),
@@ -154,32 +161,44 @@ pub fn balance_system<T: Scalar>(
     })
 }
 
-/// The factors of rows, columns, inputs and outputs.
-fn factors<T: Scalar>(
+/// The [`factors`] of a pencil that need not be regular.
+pub(crate) fn pencil_factors<T: Scalar>(
+    a: &ArrayRef2<T>,
+    e: &ArrayRef2<T>,
+    options: &BalanceOptions,
+) -> Result<(Factors, Option<Factors>), InputError> {
+    factors(a, Some(e), &zeros(a.nrows(), 0), &zeros(0, a.ncols()), false, options)
+}
+
+/// The factors that balance checked data. If the smallest entries can be read both as noise and
+/// as bad scaling, those of the less likely reading come second.
+pub(super) fn factors<T: Scalar>(
     a: &ArrayRef2<T>,
     e: Option<&ArrayRef2<T>>,
     b: &ArrayRef2<T>,
     c: &ArrayRef2<T>,
     regular: bool,
     options: &BalanceOptions,
-) -> Result<[Array1<f64>; 4], InputError> {
+) -> Result<(Factors, Option<Factors>), InputError> {
     check_not_negative("the threshold", options.threshold)?;
     let own_ports = options.ports == PortScaling::Scale;
     let layout = Layout::new(a.dim(), e.is_none(), (b.ncols(), c.nrows()), own_ports);
     let weighed = options.ports != PortScaling::Ignore;
     let matrices = [Some(a), e, weighed.then_some(b), weighed.then_some(c)];
-    let mut graph = Graph::new(layout, matrices, options.threshold);
     let mut floors = [f64::NEG_INFINITY; 4];
     for (floor, matrix) in floors.iter_mut().zip(matrices) {
         let norm = matrix.map_or(0.0, frobenius_norm);
         *floor = options.tolerance.judge(a.nrows().max(a.ncols()), norm)?.threshold().log2();
     }
-    let noise = noise::set_aside(&mut graph, floors, regular);
-    let mut exponents = fit::exponents(&graph);
-    graph.layout.center(&mut exponents);
-    let share = noise.harmless_share(&graph, &exponents).min(graph.share_in_range(&exponents));
-    exponents.iter_mut().for_each(|exponent| *exponent = (*exponent * share).round());
-    Ok(graph.layout.factors(&exponents))
+    let is_bare = b.is_empty() && c.is_empty() && options.threshold == 0.0;
+    if is_bare && e.is_some_and(|e| fit::is_plainly_balanced(a, e)) {
+        return Ok((layout.factors(&vec![0.0; layout.nodes()]), None));
+    }
+    let mut graph = Graph::new(layout, matrices, options.threshold);
+    let premises =
+        Premises { floors, explicit: options.tolerance != Tolerance::default(), regular };
+    let (exponents, rival) = noise::readings(&mut graph, premises);
+    Ok((graph.layout.factors(&exponents), rival.map(|rival| graph.layout.factors(&rival))))
 }
 
 /// `diag(left) A diag(right)`.

@@ -40,7 +40,8 @@ impl Judges {
         let exchange =
             |form: &mut Transformed<T>| form.e.iter_mut().for_each(|e| swap(e, &mut form.a));
         exchange(form);
-        let stairs = descriptor_staircase(form, window, groups, [&mut self.b, &mut self.e])?;
+        let stairs =
+            descriptor_staircase(form, window, groups, [&mut self.b, &mut self.stairs_of_e])?;
         exchange(form);
         Ok(stairs)
     }

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Judges, Reduction, Transformed, check_system};
 use crate::Error;
+use crate::setters::setters;
 
 /// Which hidden eigenvalues a staircase splits off.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -104,6 +105,11 @@ pub struct SystemStaircase<T> {
 /// products. Rounding errors grow from stair to stair, until a hidden mode passes as controllable,
 /// so [by default](StaircaseOptions::test_modes) the modes with `yᴴ B = 0` are split off first.
 ///
+/// With the default tolerance, a kept value below 1e-6 of the norm is tested by a second reduction
+/// of slightly changed data. If it proves to be amplified noise it is dropped, provided that it is
+/// below 1e-9. If doubt remains, or tiny entries decide the order and may be either noise or bad
+/// scaling, the [gap](SystemStaircase::rank_gap) has a ratio of at most 1.
+///
 /// # Errors
 /// [`Error::Input`] for malformed data or options, [`Error::SingularPencil`].
 ///
@@ -188,15 +194,18 @@ fn staircase<T: Scalar>(
     groups: &[usize],
     options: &StaircaseOptions,
 ) -> Result<SystemStaircase<T>, Error> {
-    let mut reduction = Reduction::new(form, options.tolerance, options.balance)?;
-    let Reduction { form, judges, .. } = &mut reduction;
-    let Hidden { kept, stairs, eigenvalues } = judges.split_hidden(form, groups, options)?;
+    let (reduction, Hidden { kept, stairs, eigenvalues }) =
+        Reduction::tested(form, options.tolerance, options.balance, |reduction| {
+            let hidden = reduction.judges.split_hidden(&mut reduction.form, groups, options)?;
+            let kept = hidden.kept;
+            Ok((hidden, kept))
+        })?;
     Ok(SystemStaircase {
         kept: 0..kept,
         stairs,
-        hidden_infinite: form.a.nrows() - kept - eigenvalues.len(),
+        hidden_infinite: reduction.form.a.nrows() - kept - eigenvalues.len(),
         hidden_eigenvalues: eigenvalues,
-        rank_gap: judges.gap(),
+        rank_gap: reduction.judges.gap(),
         form: reduction.finish(),
     })
 }
@@ -219,14 +228,18 @@ impl Judges {
     ) -> Result<Hidden, Error> {
         let order = form.a.nrows();
         let tests_modes = options.test_modes && options.part != HiddenPart::Infinite;
-        let end = if tests_modes { self.deflate_hidden_modes(form)? } else { order };
+        let (end, modes) =
+            if tests_modes { self.deflate_hidden_modes(form)? } else { (order, Vec::new()) };
+        let mut hidden;
         if end == order {
-            return self.split_by_stairs(form, groups, options.part);
+            hidden = self.split_by_stairs(form, groups, options.part)?;
+        } else {
+            let mut rest = form.block(&(0..end));
+            hidden = self.split_by_stairs(&mut rest, groups, options.part)?;
+            form.embed(&(0..end), &rest)?;
+            hidden.eigenvalues.extend(form.eigenvalues(end..order)?);
         }
-        let mut rest = form.block(&(0..end));
-        let mut hidden = self.split_by_stairs(&mut rest, groups, options.part)?;
-        form.embed(&(0..end), &rest)?;
-        hidden.eigenvalues.extend(form.eigenvalues(end..order)?);
+        self.note_kept_modes(form, &modes, &hidden.eigenvalues);
         Ok(hidden)
     }
 

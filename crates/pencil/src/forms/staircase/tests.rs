@@ -110,6 +110,34 @@ fn hidden_modes_behind_many_stairs_are_found() {
 }
 
 #[test]
+fn amplified_noise_is_dropped_or_doubted_but_a_weak_input_is_kept() {
+    let seen = [0.3, 1.0, 1.8, 2.6].map(|angle| Complex64::from_polar(1.0, angle));
+    let stairs_alone = StaircaseOptions::default().test_modes(false);
+    let run = |hidden: f64, options: &StaircaseOptions| {
+        let parts = [(&seen[..], &[][..]), (&[Complex64::from(hidden)], &[])];
+        let given = partly_controllable::<f64>(&mut Sampler::new(2), parts, 1, false);
+        controllability_staircase(&given.a, None, &given.b, &given.c, options).unwrap()
+    };
+    assert_eq!(run(4.0, &stairs_alone.clone().tolerance(Tolerance::relative(2e-13))).kept, 0..9);
+    assert_eq!(run(4.0, &stairs_alone).kept, 0..8);
+    assert!(run(12.0, &stairs_alone).rank_gap.ratio() <= 1.0);
+
+    let (a, b, c) = (array![[1.0, 2.0], [2.0, 1.0]], array![[1.0], [1.0 + 1e-10]], zeros(0, 2));
+    let weak = controllability_staircase(&a, None, &b, &c, &StaircaseOptions::default()).unwrap();
+    assert!(weak.kept == (0..2) && weak.rank_gap.ratio() > 1e4);
+}
+
+#[test]
+fn an_input_that_may_be_noise_or_a_unit_raises_doubt() {
+    let run = |tiny| {
+        let (a, b) = (array![[-1.0, 0.0], [0.0, -2.0]], array![[1.0], [tiny]]);
+        controllability_staircase(&a, None, &b, &zeros(0, 2), &Default::default()).unwrap()
+    };
+    assert!(run(1e-16).kept == (0..1) && run(1e-16).rank_gap.ratio() <= 1.0);
+    assert!(run(1e-30).kept == (0..2) && run(1e-30).rank_gap.ratio() > 1e10);
+}
+
+#[test]
 fn stairs_alternate_between_the_groups() {
     // Chains of one and of three integrators.
     let mut a = jordan(0.0, 4).reversed_axes();

@@ -2,15 +2,23 @@
 
 use dsys_linalg::random::Sampler;
 use dsys_linalg::{
-    Adjoint, Qr, RankJudge, Scalar, Side, Triangle, frobenius_norm, max_norm, solve_triangular, svd,
+    Adjoint, Qr, RankJudge, Scalar, Side, Triangle, frobenius_norm, max_norm, reversed_adjoint,
+    solve_triangular, svd,
 };
 use ndarray::{ArrayRef2, s};
 
-use super::{Front, Window, Working, pertransposed};
+use super::{Front, Window, Working};
 use crate::Error;
 
 /// The fewest rows that one block step of the trapezoid's reduction takes.
 const BAND_STEP: usize = 32;
+
+/// From this order on, pivoting is dear enough to be skipped where plain QR reveals the rank.
+const LARGE_ORDER: usize = 64;
+
+/// The share of the threshold that plain QR may drop. It drops more than pivoted QR would, and
+/// later stairs amplify that.
+const UNPIVOTED_SHARE: f64 = 2e-3;
 
 /// Each round of inverse iteration gains the squared ratio of two singular values.
 const INVERSE_ITERATIONS: usize = 2;
@@ -19,8 +27,8 @@ impl<T: Scalar> Working<T> {
     /// Brings a window of `E` to the form `[0 T; 0 0]` with an invertible upper triangular `T`.
     ///
     /// Zero rows and columns are only permuted, and a sound triangle is left as it is. Plain QR
-    /// serves a matrix of full rank, and pivoted QR any other. Their triangles are checked by
-    /// inverse iteration, and the singular values decide if pivoting has missed a small one.
+    /// serves if it reveals the rank, and else pivoted QR. Their triangles are checked by inverse
+    /// iteration, and the singular values decide if pivoting has missed a small one.
     pub(crate) fn compress_e(
         &mut self,
         window: &Window,
@@ -32,8 +40,8 @@ impl<T: Scalar> Working<T> {
             0
         } else if is_upper_triangular(&block) && accepts_triangle(&block, judge) {
             block.nrows()
-        } else if self.compress_full_rank(window, &core, judge)? {
-            core.rows.len().min(core.columns.len())
+        } else if let Some(rank) = self.compress_unpivoted(window, &core, judge)? {
+            rank
         } else {
             self.compress_core(window, &core, judge)?
         };
@@ -69,30 +77,37 @@ impl<T: Scalar> Working<T> {
         Window::new(top..top + height, right - width..right)
     }
 
-    /// Compresses a core of full rank without pivoting. Any other is left as it is.
-    fn compress_full_rank(
+    /// Compresses a core and returns its rank, if that takes no pivoting. Any other is left as it is.
+    fn compress_unpivoted(
         &mut self,
         window: &Window,
         core: &Window,
         judge: &mut RankJudge,
-    ) -> Result<bool, Error> {
+    ) -> Result<Option<usize>, Error> {
         let (block, wide) = (core.of(&self.e), core.rows.len() < core.columns.len());
-        let qr = if wide { Qr::new(&pertransposed(&block))? } else { Qr::new(&block)? };
+        let qr = if wide { Qr::new(&reversed_adjoint(&block))? } else { Qr::new(&block)? };
         let r = qr.r();
-        if !accepts_triangle(&r, judge) {
-            return Ok(false);
+        let rank = r.diag().iter().take_while(|pivot| pivot.abs() > judge.threshold()).count();
+        let dropped = frobenius_norm(&r.slice(s![rank.., rank..]));
+        let may_drop =
+            !wide && rank >= LARGE_ORDER && dropped <= UNPIVOTED_SHARE * judge.threshold();
+        if (rank < r.nrows() && !may_drop) || !accepts_triangle(&r.slice(s![..rank, ..rank]), judge)
+        {
+            return Ok(None);
         }
+        judge.keeps(dropped);
         if wide {
             self.reflect_columns(window.rows.end, core, &qr)?;
         } else {
-            self.reflect_rows_beside(
-                &Window::new(core.rows.clone(), window.columns.clone()),
-                core,
-                &qr,
+            let rows = Window::new(core.rows.clone(), window.columns.clone());
+            self.reflect_rows_beside(&rows, core, &qr)?;
+            self.overwrite_e(core, &r.slice(s![..rank, ..]));
+            self.shift_trapezoid_right(
+                &Window::new(window.rows.clone(), core.columns.clone()),
+                rank,
             )?;
-            self.overwrite_e(core, &r);
         }
-        Ok(true)
+        Ok(Some(rank))
     }
 
     /// Sets a window of `E` to these rows and zeros below.

@@ -25,4 +25,4 @@ pub(crate) use compress::smallest_singular_value;
 pub(crate) use refine::stair_windows;
 pub(crate) use stairs::Front;
 pub use stairs::Stair;
-pub(crate) use working::{Window, Working, pertransposed};
+pub(crate) use working::{Window, Working};

@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
-use dsys_linalg::{Adjoint, Qr, Rotation, Scalar, Side, column_major, product};
+use dsys_linalg::{Adjoint, Qr, Rotation, Scalar, Side, column_major, product, reversed_adjoint};
 use ndarray::{Array2, s};
 
-use super::working::{clear_below_diagonal, multiply_columns, multiply_rows, pertransposed};
+use super::working::{clear_below_diagonal, multiply_columns, multiply_rows};
 use super::{Front, Window, Working};
 use crate::Error;
 
@@ -144,7 +144,7 @@ impl<T: Scalar> Working<T> {
         block: &Window,
         rows: Range<usize>,
     ) -> Result<(), Error> {
-        let reversed = Qr::new(&pertransposed(&block.of(&self.e)))?.q()?;
+        let reversed = Qr::new(&reversed_adjoint(&block.of(&self.e)))?.q()?;
         let v = column_major(&reversed.slice(s![..;-1, ..;-1]));
         let columns = block.columns.clone();
         multiply_columns(self.e.slice_mut(s![rows.start..block.rows.end, columns.clone()]), &v)?;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use dsys_linalg::{
-    Adjoint, Qr, Rotation, Scalar, Side, adjoint, column_major, identity, product, zeros,
+    Adjoint, Qr, Rotation, Scalar, Side, column_major, identity, product, reversed_adjoint, zeros,
 };
 use ndarray::{Array2, ArrayRef2, ArrayViewMut2, s};
 
@@ -69,11 +69,11 @@ impl<T: Scalar> Working<T> {
         std::mem::swap(&mut self.a, &mut self.e);
     }
 
-    /// Replaces the pencil by its [`pertransposed`] one, and `q` and `z` accordingly. A second
-    /// call restores it; in between, the eigenvalues are conjugated.
+    /// Replaces the pencil by its pertransposed one, the [`reversed_adjoint`], and `q` and `z`
+    /// accordingly. A second call restores it; in between, the eigenvalues are conjugated.
     pub(crate) fn pertranspose(&mut self) {
-        self.a = pertransposed(&self.a);
-        self.e = pertransposed(&self.e);
+        self.a = reversed_adjoint(&self.a);
+        self.e = reversed_adjoint(&self.e);
         let reversed = |factor: Array2<T>| column_major(&factor.slice(s![.., ..;-1]));
         (self.q, self.z) = (self.z.take().map(reversed), self.q.take().map(reversed));
     }
@@ -131,7 +131,7 @@ impl<T: Scalar> Working<T> {
         self.reflect_columns(
             window.rows.end,
             window,
-            &Qr::new(&pertransposed(&window.of(&self.e)))?,
+            &Qr::new(&reversed_adjoint(&window.of(&self.e)))?,
         )
     }
 
@@ -151,7 +151,7 @@ impl<T: Scalar> Working<T> {
         block.fill(T::zero());
         block
             .slice_mut(s![.., window.columns.len() - window.rows.len()..])
-            .assign(&pertransposed(&qr.r()));
+            .assign(&reversed_adjoint(&qr.r()));
         Ok(())
     }
 
@@ -212,11 +212,6 @@ impl<T: Scalar> Working<T> {
         let z = self.z.as_mut().map(|z| z.slice_mut(s![.., window.columns.clone()]));
         [above.of_mut(&mut self.a), above.of_mut(&mut self.e)].into_iter().chain(z)
     }
-}
-
-/// The conjugate transpose with rows and columns in reverse order. Upper triangular stays so.
-pub(crate) fn pertransposed<T: Scalar>(a: &ArrayRef2<T>) -> Array2<T> {
-    adjoint(&a.slice(s![..;-1, ..;-1]))
 }
 
 /// Clears what lies below the diagonal that starts in column `offset`.

@@ -1,5 +1,6 @@
 //! The staircase reduction of a whole pencil, with its rank decisions put to the test.
 
+mod chain;
 mod correction;
 mod pass;
 
@@ -15,7 +16,7 @@ use crate::Error;
 use pass::{Pass, Shadow};
 
 /// The relative change of each entry by which a reduction is tested.
-const PROBE: f64 = 16.0 * f64::EPSILON;
+pub(crate) const PROBE: f64 = 16.0 * f64::EPSILON;
 
 /// Singular values that the probe moves by less than this share are not made of rounding errors.
 const REPRODUCED: f64 = 1e-4;
@@ -54,15 +55,30 @@ pub(super) struct Reduction<T> {
 }
 
 impl<T> Reduction<T> {
-    fn has_structure_of(&self, other: &Self) -> bool {
+    pub(super) fn has_structure_of(&self, other: &Self) -> bool {
         self.stairs == other.stairs && self.left == other.left
     }
 
-    /// Closes the gap, to say that the structure is in doubt.
-    fn doubted(mut self) -> Self {
-        self.gap.smallest_kept =
-            self.gap.smallest_kept.min(self.gap.largest_dropped.max(f64::EPSILON));
-        self
+    pub(super) fn doubted(self) -> Self {
+        Self { gap: closed(self.gap), ..self }
+    }
+}
+
+/// The gap narrowed to a ratio of at most 1, to say that the structure is in doubt.
+pub(crate) fn closed(mut gap: RankGap) -> RankGap {
+    gap.smallest_kept = gap.smallest_kept.min(gap.largest_dropped.max(f64::EPSILON));
+    gap
+}
+
+/// Changes each entry by up to this share of itself.
+pub(crate) fn perturb<'a, T: Scalar>(
+    matrices: impl IntoIterator<Item = &'a mut Array2<T>>,
+    change: f64,
+    seed: u64,
+) {
+    let mut sampler = Sampler::new(seed);
+    for matrix in matrices {
+        matrix.mapv_inplace(|entry| entry.mul_real(1.0 + sampler.uniform(-change..change)));
     }
 }
 
@@ -163,13 +179,9 @@ impl<T: Scalar> Problem<T> {
         Ok(if confirmed { plain } else { fallback.unwrap_or(plain).doubted() })
     }
 
-    /// The pencil with each entry changed by up to this share of itself.
     fn perturbed(&self, change: f64, seed: u64) -> Working<T> {
-        let mut sampler = Sampler::new(seed);
         let mut pencil = Working::new(&self.matrices[0], &self.matrices[1]);
-        for matrix in [&mut pencil.a, &mut pencil.e] {
-            matrix.mapv_inplace(|entry| entry.mul_real(1.0 + sampler.uniform(-change..change)));
-        }
+        perturb([&mut pencil.a, &mut pencil.e], change, seed);
         pencil
     }
 }

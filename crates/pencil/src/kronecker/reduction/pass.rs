@@ -2,7 +2,7 @@
 
 use dsys_linalg::{RankGap, RankJudge, Scalar, singular_values};
 
-use super::{Problem, Reduction};
+use super::{Job, Problem, Reduction, chain};
 use crate::Error;
 use crate::kronecker::kernel::{Front, Stair, Window, Working, smallest_singular_value};
 
@@ -11,6 +11,9 @@ const SETTLED: f64 = 0.1;
 
 /// The factor by which a value must exceed the bound on its error to need no test.
 const MARGIN: f64 = 1e3;
+
+/// The factor by which a bound on the stairs must exceed the threshold to stand in for them.
+const CLEARANCE: f64 = 100.0;
 
 /// A copy of the pencil with slightly different entries.
 pub(super) struct Shadow<T> {
@@ -102,6 +105,9 @@ impl<'a, T: Scalar> Pass<'a, T> {
 
     /// Splits off the stairs of a front in the corner of the pencil.
     fn leading_part(&mut self, front: &mut Front) -> Result<Vec<Stair>, Error> {
+        if let Some(stairs) = self.single_chain(front) {
+            return Ok(stairs);
+        }
         let before = self.shadow.is_some().then(|| self.record.clone());
         let stairs = self.staircase(front)?;
         let Some(before) = before.filter(|_| front.column > front.row && !self.record.is_settled())
@@ -116,6 +122,28 @@ impl<'a, T: Scalar> Pass<'a, T> {
         let stairs = self.staircase(&mut leading)?;
         self.require(leading.window().rows.is_empty())?;
         Ok(stairs)
+    }
+
+    /// The stairs of a front that can be seen to be one right chain, if nothing but they are
+    /// wanted. The front is used up, but the pencil is left as it is.
+    fn single_chain(&mut self, front: &mut Front) -> Option<Vec<Stair>> {
+        let Job { form, q, z, .. } = self.problem.job;
+        // The estimate knows nothing of the errors that earlier stairs have amplified.
+        if form || q || z || self.shadow.is_some() || !self.record.values.is_empty() {
+            return None;
+        }
+        let smallest_of_e = self.record.smallest_of_e * self.norms[1];
+        let stair = chain::smallest_stair(&self.pencil, front, self.norms, smallest_of_e)?;
+        let mut judge = self.judges[0].afresh();
+        if stair <= CLEARANCE * judge.threshold() || !judge.keeps(stair) {
+            return None;
+        }
+        self.record.gap = self.record.gap.merge(judge.gap());
+        let mut stairs = vec![Stair { rows: 1, columns: 1 }; front.order];
+        stairs.push(Stair { rows: 0, columns: 1 });
+        let Window { rows, columns } = front.window();
+        *front = Front { row: rows.end, column: columns.end, inputs: 0, order: 0, outputs: 0 };
+        Some(stairs)
     }
 
     /// Moves the eigenvalues that the right structure has swallowed behind the stairs, and returns

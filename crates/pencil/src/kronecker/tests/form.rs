@@ -1,13 +1,14 @@
 use dsys_linalg::random::Sampler;
 use dsys_linalg::{
     Adjoint, Complex64, Scalar, frobenius_norm, generalized_eigenvalues, identity, product,
+    reversed_adjoint,
 };
 use ndarray::{Array2, ArrayRef2, s};
 use proptest::prelude::*;
 
 use super::blocks::{Blocks, assert_same_values};
 use super::seeded;
-use crate::kronecker::kernel::{Window, pertransposed, stair_windows};
+use crate::kronecker::kernel::{Window, stair_windows};
 use crate::kronecker::{
     FormKind, FormOptions, SingularPart, Stair, StaircaseMode, kronecker_like_form, staircase,
 };
@@ -92,7 +93,7 @@ fn check_forms<T: Scalar>(blocks: &Blocks, given: &[Array2<T>; 2], factor: f64) 
         if let SingularPart::Stairs(stairs) = &form.left {
             let stairs: Vec<_> = stairs.iter().map(Stair::transposed).collect();
             assert_stairs(
-                [&pertransposed(&form.a), &pertransposed(&form.e)],
+                [&reversed_adjoint(&form.a), &reversed_adjoint(&form.e)],
                 (0, 0),
                 &stairs,
                 true,

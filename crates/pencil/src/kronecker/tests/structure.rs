@@ -4,13 +4,9 @@ use ndarray::{Array2, array};
 use proptest::prelude::*;
 
 use super::blocks::{Blocks, assert_same_values};
-use super::seeded;
-use crate::kronecker::{KroneckerStructure, StructureOptions, check_regular, kronecker_structure};
+use super::{seeded, structure};
+use crate::kronecker::{StructureOptions, check_regular, kronecker_structure};
 use crate::{Error, Tolerance};
-
-fn structure<T: Scalar>(a: &Array2<T>, e: &Array2<T>) -> KroneckerStructure {
-    kronecker_structure(a, e, &StructureOptions::default()).unwrap()
-}
 
 /// Hides the blocks, multiplies `A` by `factor`, and expects them back with a wide gap.
 fn recovers<T: Scalar>(blocks: &Blocks, factor: f64, sampler: &mut Sampler) {
