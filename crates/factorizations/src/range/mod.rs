@@ -1,1 +1,40 @@
-//! Bases of the range and the coimage.
+//! Bases of the range and the coimage: full-rank factorizations of a transfer matrix.
+//!
+//! | Function | Factors | The basis `R` |
+//! |---|---|---|
+//! | [`range_basis`] | `G = R X` | is proper and has full column rank |
+//! | [`coimage_basis`] | `G = X R` | is proper and has full row rank |
+//!
+//! The options choose the zeros of `G` that go to `R`, and whether `R` is inner (co-inner).
+
+mod basis;
+mod injective;
+mod reduction;
+mod split;
+#[cfg(test)]
+mod tests;
+mod zeros;
+
+pub use basis::{RangeBasis, RangeBasisOptions, coimage_basis, range_basis};
+pub use dsys_pencil::kronecker::ZeroSelection;
+pub use zeros::CriticalZeros;
+
+pub(crate) use injective::{Core, factor_injective, output_basis};
+pub(crate) use reduction::{Reduced, assemble, with_outputs};
+pub(crate) use split::{Split, split};
+
+/// Gives an options type a by-value setter for each listed field.
+macro_rules! setters {
+    ($options:ty { $($field:ident: $type:ty),* $(,)? }) => {
+        impl $options {
+            $(
+                #[doc = concat!("Sets [`Self::", stringify!($field), "`].")]
+                #[must_use]
+                pub fn $field(self, $field: $type) -> Self {
+                    Self { $field, ..self }
+                }
+            )*
+        }
+    };
+}
+pub(crate) use setters;

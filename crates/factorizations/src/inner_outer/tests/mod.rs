@@ -1,0 +1,3 @@
+mod examples;
+pub(crate) mod known;
+mod products;
