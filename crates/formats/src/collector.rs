@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::budget::Budget;
 use crate::matrices::{STANDARD_NAMES, is_identifier};
-use crate::{Fault, Matrices, Matrix, ReadOptions};
+use crate::{Fault, Matrices, Matrix, ReadOptions, SYSTEM_NAMES};
 
 /// Gathers the wanted matrices while a reader walks through a file.
 pub(crate) struct Collector<'a> {
@@ -29,6 +29,17 @@ impl<'a> Collector<'a> {
             budget: Budget::new(options.size_limit),
             matrices: Matrices::of_file(path, options),
         }
+    }
+
+    /// Whether this name was asked for, in either case.
+    pub(crate) fn wants(&self, stored: &str) -> bool {
+        self.wanted.iter().any(|name| name.eq_ignore_ascii_case(stored))
+    }
+
+    /// Whether all of a system is asked for. Some matrices of a realization alone, in coordinates
+    /// that the user has not chosen, would mean nothing.
+    pub(crate) fn wants_system(&self) -> bool {
+        SYSTEM_NAMES.iter().all(|name| self.wants(name))
     }
 
     /// Offers the entry `stored`. It is decoded only if it is of interest.

@@ -1,7 +1,7 @@
 //! The choice of a format by a file's name.
 
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{BufReader, Write};
 use std::path::Path;
 
 use crate::collector::Collector;
@@ -54,7 +54,26 @@ impl Format {
 pub fn check_writable(path: impl AsRef<Path>) -> Result<(), Error> {
     let path = path.as_ref();
     Format::of(path)?;
+    check_replaceable(path)
+}
+
+/// Like [`check_writable`], for a file of any format.
+///
+/// # Errors
+/// [`Fault::Write`].
+pub fn check_replaceable(path: impl AsRef<Path>) -> Result<(), Error> {
+    let path = path.as_ref();
     replace::probe(path).map_err(|refusal| Fault::Write(refusal).in_file(path))
+}
+
+/// Writes a file that holds no matrices, such as a plot, completely or not at all.
+///
+/// # Errors
+/// [`Fault::Write`]. What was at `path` is then unchanged.
+pub fn replace_file(path: impl AsRef<Path>, content: &[u8]) -> Result<(), Error> {
+    let path = path.as_ref();
+    replace::file(path, |sink| sink.write_all(content))
+        .map_err(|refusal| Fault::Write(refusal).in_file(path))
 }
 
 pub(crate) fn read(path: &Path, mut collector: Collector) -> Result<Matrices, Error> {

@@ -4,6 +4,7 @@
 //! writes any set of them; [`read_system`] and [`write_system`] are the short way for a system.
 //!
 //! - Names match in either case, and whatever else a file holds is ignored without being decoded.
+//! - A JSON file may give a system as a transfer matrix: `{"num": [1], "den": [1, 2, 1]}`.
 //! - Floats and empty dimensions survive a round trip exactly. Sparse matrices stay sparse.
 //! - A file's declared sizes are held against [`ReadOptions::size_limit`] before memory is taken.
 //! - A write replaces its target completely or not at all.
@@ -44,7 +45,7 @@ mod tests;
 mod text;
 
 pub use error::{Error, Fault};
-pub use format::{Format, check_writable};
+pub use format::{Format, check_replaceable, check_writable, replace_file};
 pub use matrices::{Matrices, ReadOptions};
 pub use matrix::Matrix;
 pub use shape::Shape;

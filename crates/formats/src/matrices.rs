@@ -62,6 +62,7 @@ pub struct Matrices {
     pub(crate) ignored: Vec<String>,
     /// How to get at matrices that the file seems to hide, for the message on a missing one.
     pub(crate) advice: Option<&'static str>,
+    pub(crate) is_realized: bool,
     path: PathBuf,
     options: ReadOptions,
 }
@@ -72,6 +73,9 @@ impl Matrices {
     }
 
     /// Reads those of `names` that the file has, in either case, and decodes nothing else.
+    ///
+    /// If `names` include the [`SYSTEM_NAMES`](crate::SYSTEM_NAMES), a JSON file may give them as a
+    /// transfer matrix; see [`Self::is_realized`].
     ///
     /// # Errors
     /// If the file is damaged or too large, or one of `names` occurs twice or is not a finite matrix.
@@ -150,6 +154,12 @@ impl Matrices {
     /// The names in the file that were not read.
     pub fn ignored(&self) -> &[String] {
         &self.ignored
+    }
+
+    /// Whether the file gave a transfer matrix as `num` and `den`, which was realized on reading.
+    /// Such a realization need not be minimal.
+    pub fn is_realized(&self) -> bool {
+        self.is_realized
     }
 
     /// Whether an entry has an imaginary part, so that the work has to be done in complex numbers.

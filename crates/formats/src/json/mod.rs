@@ -1,5 +1,6 @@
 //! JSON: an object of matrices, each an array of rows, with complex numbers as `[re, im]`.
 
+mod rational;
 mod read;
 mod write;
 

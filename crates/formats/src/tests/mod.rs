@@ -5,6 +5,7 @@ mod market;
 mod mat;
 mod mutation;
 mod npz;
+mod rational;
 mod writing;
 
 use std::fs;
