@@ -1,6 +1,7 @@
 //! Why a run failed, and the exit status that tells it.
 
 use std::fmt::Display;
+use std::path::Path;
 
 /// A message for the user and an exit status. The errors of the libraries convert with `?`.
 #[derive(Debug)]
@@ -17,6 +18,11 @@ impl Failure {
 
     pub(crate) fn bad_input(message: impl Display) -> Self {
         Self::new(message, true)
+    }
+
+    /// Names the file that the failure is about, among several.
+    pub(crate) fn about(self, path: &Path) -> Self {
+        Self { message: format!("{}: {}", path.display(), self.message), ..self }
     }
 }
 

@@ -7,10 +7,13 @@ mod commands;
 mod console;
 mod failure;
 mod input;
+mod model;
 mod number;
 mod output;
+mod plot;
 mod rank;
 mod report;
+mod spectrum;
 mod table;
 
 use std::process::ExitCode;
@@ -37,7 +40,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Action {
     #[command(flatten)]
-    Run(commands::Command),
+    Run(Box<commands::Command>),
     /// Print a script that makes a shell complete the arguments of dsys
     Completions {
         /// The shell

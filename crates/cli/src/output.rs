@@ -19,9 +19,12 @@ pub(crate) struct Output {
     #[arg(long, global = true)]
     json: bool,
     /// Write the resulting matrices to a .json, .mat or .npz file or a folder of .mtx files, and
-    /// print no large matrix
+    /// print no large matrix; or write a plot to an .svg file
     #[arg(short, long, global = true, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Whether the file is to hold a plot.
+    #[arg(skip)]
+    is_drawing: bool,
 }
 
 impl Output {
@@ -36,9 +39,23 @@ impl Output {
         self.file().map(drop).ok_or_else(|| Failure::bad_input(problem))
     }
 
+    /// Demands an SVG file, unless the plotted data are asked for.
+    pub(crate) fn require_drawing(&mut self) -> Result<(), Failure> {
+        self.is_drawing = true;
+        let is_svg = |path: &Path| {
+            path.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg")) && !path.is_dir()
+        };
+        let problem = "name the plot's file with -o FILE.svg, or print its data with --json";
+        self.file().map_or(self.json, is_svg).then_some(()).ok_or(Failure::bad_input(problem))
+    }
+
     /// Refuses an output file that could not be written, before any work is spent on it.
     pub(crate) fn check(&self) -> Result<(), Failure> {
-        Ok(self.file().map_or(Ok(()), dsys_formats::check_writable)?)
+        match self.file() {
+            Some(path) if self.is_drawing => Ok(dsys_formats::check_replaceable(path)?),
+            Some(path) => Ok(dsys_formats::check_writable(path)?),
+            None => Ok(()),
+        }
     }
 
     pub(crate) fn deliver(&self, report: &Report, console: &Console) -> Result<(), Failure> {
@@ -106,6 +123,10 @@ fn print_json(mut object: Value, warnings: &[String]) -> Result<(), Failure> {
 
 /// Writes the output file, and returns a sentence that says so.
 fn save(report: &Report, path: &Path) -> Result<String, Failure> {
+    if let Some(svg) = report.drawing() {
+        dsys_formats::replace_file(path, svg.as_bytes())?;
+        return Ok(format!("Wrote the plot to {}.", path.display()));
+    }
     let names: Vec<_> = report.saved().iter().map(|(name, _)| name).collect();
     if names.is_empty() {
         return Err(Failure::bad_input("there are no matrices to write; use --json instead of -o"));

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use dsys_formats::{Matrices, Matrix};
 use dsys_linalg::Scalar;
 use dsys_systems::DescriptorSystem;
-use ndarray::ArrayRef2;
+use ndarray::{ArrayRef2, Axis, aview1};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -24,6 +24,7 @@ const COLUMNS_AT_ONCE: usize = 8;
 pub(crate) struct Report {
     parts: Vec<Part>,
     saved: Matrices,
+    drawing: Option<String>,
 }
 
 enum Part {
@@ -76,9 +77,24 @@ impl Report {
         self
     }
 
+    /// Adds a list to the output file alone, as a column.
+    pub(crate) fn save_list<T: Scalar>(&mut self, name: &str, list: &[T]) -> &mut Self {
+        self.save(name, &aview1(list).insert_axis(Axis(1)))
+    }
+
+    /// Makes an SVG document the content of the output file.
+    pub(crate) fn draw(&mut self, svg: String) -> &mut Self {
+        self.drawing = Some(svg);
+        self
+    }
+
+    pub(crate) fn drawing(&self) -> Option<&str> {
+        self.drawing.as_deref()
+    }
+
     /// A report whose output file holds these matrices.
     pub(crate) fn saving(saved: Matrices) -> Self {
-        Self { parts: Vec::new(), saved }
+        Self { saved, ..Self::default() }
     }
 
     /// The content of the output file.

@@ -45,6 +45,20 @@ impl Display for Table {
     }
 }
 
+/// Labelled values, each on a new, indented line.
+pub(crate) fn facts<'a>(facts: impl IntoIterator<Item = (&'a str, String)>) -> String {
+    facts.into_iter().map(|(label, value)| format!("\n  {label:22}{value}")).collect()
+}
+
+/// Lists ascending sizes, with each repeated one given once.
+pub(crate) fn sizes(sizes: &[usize]) -> String {
+    let runs = sizes.chunk_by(usize::eq).map(|run| match run.len() {
+        1 => run[0].to_string(),
+        count => format!("{} ({count} times)", run[0]),
+    });
+    if sizes.is_empty() { "none".into() } else { runs.collect::<Vec<_>>().join(", ") }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

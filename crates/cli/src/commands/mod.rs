@@ -1,14 +1,21 @@
 //! The commands, one module each.
 
+mod analyze;
 mod convert;
+mod discretize;
 mod grid;
+mod minreal;
+mod norm;
 mod pencil;
+mod plot;
 mod solve;
+mod zeros;
 
 use clap::Subcommand;
 
 use crate::console::Console;
 use crate::failure::Failure;
+use crate::model::ModelInput;
 use crate::output::Output;
 use crate::report::Report;
 
@@ -19,6 +26,19 @@ pub(crate) enum Command {
     Solve(solve::Command),
     /// Find the Kronecker structure of A − λE: eigenvalues, infinite blocks and minimal indices
     Pencil(pencil::Arguments),
+    /// Describe a transfer matrix: its degree, rank, poles and zeros, and whether it is stable
+    Analyze(ModelInput),
+    /// Find the invariant zeros of a realization as it is given
+    Zeros(ModelInput),
+    /// Compute a norm of a transfer matrix
+    Norm(norm::Arguments),
+    /// Find a realization of the least order
+    Minreal(minreal::Arguments),
+    /// Sample a continuous-time model
+    Discretize(discretize::Arguments),
+    /// Draw responses, poles and zeros of one model or several, as SVG
+    #[command(subcommand)]
+    Plot(plot::Command),
     /// Study a power grid: its power flow, its modes, and a controller that damps them
     #[command(subcommand)]
     Grid(grid::Command),
@@ -31,15 +51,22 @@ impl Command {
         match self {
             Self::Solve(command) => solve::run(&command, console),
             Self::Pencil(arguments) => pencil::run(&arguments, console),
+            Self::Analyze(input) => analyze::run(&input, console),
+            Self::Zeros(input) => zeros::run(&input, console),
+            Self::Norm(arguments) => norm::run(&arguments, console),
+            Self::Minreal(arguments) => minreal::run(&arguments, console),
+            Self::Discretize(arguments) => discretize::run(&arguments, console),
+            Self::Plot(command) => plot::run(&command, console),
             Self::Grid(command) => grid::run(command, console),
             Self::Convert(arguments) => convert::run(&arguments, console),
         }
     }
 
-    /// Lets `convert FILE TARGET` mean `convert FILE -o TARGET`.
+    /// Lets `convert FILE TARGET` mean `convert FILE -o TARGET`, and a plot go to SVG.
     pub(crate) fn claim_output(&mut self, output: &mut Output) -> Result<(), Failure> {
         match self {
             Self::Convert(arguments) => output.require_file(arguments.target.take()),
+            Self::Plot(_) => output.require_drawing(),
             _ => Ok(()),
         }
     }

@@ -4,20 +4,21 @@ use clap::Args;
 use dsys_formats::{Matrices, Shape};
 use dsys_linalg::{Complex64, Scalar, identity};
 use dsys_pencil::kronecker::{KroneckerStructure, StructureOptions, kronecker_structure};
-use ndarray::{Axis, aview1};
 
 use crate::console::Console;
 use crate::failure::Failure;
-use crate::input::Input;
+use crate::input::{DenseWork, Input};
 use crate::number;
 use crate::rank::{RankFlags, report_gap};
 use crate::report::Report;
-use crate::table::Table;
+use crate::table::{Table, facts, sizes};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    work: DenseWork,
     #[command(flatten)]
     rank: RankFlags,
     /// Do not scale rows and columns first
@@ -27,7 +28,7 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments, console: &mut Console) -> Result<Report, Failure> {
     let file = arguments.input.read(&["A", "E"], console)?;
-    file.check_dense_size()?;
+    arguments.work.admit(&arguments.input.path, &file, console)?;
     let options = StructureOptions::default()
         .tolerance(arguments.rank.tolerance())
         .balance(!arguments.no_balance);
@@ -68,25 +69,15 @@ fn analyze<T: Scalar>(
 
 fn summary((rows, columns): (usize, usize), structure: &KroneckerStructure) -> String {
     let nature = if structure.is_regular() { "regular" } else { "singular" };
-    let facts = [
+    let facts = facts([
         ("normal rank", structure.normal_rank.to_string()),
         ("finite eigenvalues", structure.finite_eigenvalues.len().to_string()),
         ("infinite blocks", sizes(&structure.infinite_blocks)),
         ("index", structure.index().to_string()),
         ("right indices", sizes(&structure.right_indices)),
         ("left indices", sizes(&structure.left_indices)),
-    ];
-    let lines = facts.map(|(label, value)| format!("\n  {label:20}{value}")).concat();
-    format!("A − λE is {rows} by {columns} and {nature}.{lines}")
-}
-
-/// Lists ascending sizes, with each repeated one given once.
-fn sizes(sizes: &[usize]) -> String {
-    let runs = sizes.chunk_by(usize::eq).map(|run| match run.len() {
-        1 => run[0].to_string(),
-        count => format!("{} ({count} times)", run[0]),
-    });
-    if sizes.is_empty() { "none".into() } else { runs.collect::<Vec<_>>().join(", ") }
+    ]);
+    format!("A − λE is {rows} by {columns} and {nature}.{facts}")
 }
 
 fn eigenvalue_table(eigenvalues: &[Complex64]) -> Table {
@@ -97,13 +88,13 @@ fn eigenvalue_table(eigenvalues: &[Complex64]) -> Table {
 
 /// Puts each list into the output file as a column.
 fn save(structure: &KroneckerStructure, report: &mut Report) {
-    report.save("finite_eigenvalues", &aview1(&structure.finite_eigenvalues).insert_axis(Axis(1)));
+    report.save_list("finite_eigenvalues", &structure.finite_eigenvalues);
     for (name, sizes) in [
         ("normal_rank", &[structure.normal_rank][..]),
         ("infinite_blocks", &structure.infinite_blocks),
         ("right_indices", &structure.right_indices),
         ("left_indices", &structure.left_indices),
     ] {
-        report.save(name, &aview1(sizes).mapv(|size| size as f64).insert_axis(Axis(1)));
+        report.save_list(name, &Vec::from_iter(sizes.iter().map(|&size| size as f64)));
     }
 }

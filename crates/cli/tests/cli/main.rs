@@ -2,7 +2,9 @@
 
 mod convert;
 mod grid;
+mod models;
 mod output;
 mod pencil;
+mod plot;
 mod sandbox;
 mod solve;

@@ -10,7 +10,7 @@ use dsys_pencil::TimeDomain;
 
 use crate::console::Console;
 use crate::failure::Failure;
-use crate::input::Input;
+use crate::input::{DenseWork, Input};
 use crate::report::Report;
 
 #[derive(Subcommand)]
@@ -38,6 +38,8 @@ pub(crate) enum Command {
 pub(crate) struct Equation {
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    work: DenseWork,
     /// Solve the discrete-time equation, whatever the file's dt
     #[arg(long)]
     discrete: bool,
@@ -49,7 +51,7 @@ pub(crate) struct Equation {
 impl Equation {
     fn read(&self, names: &[&str], console: &mut Console) -> Result<Matrices, Failure> {
         let file = self.input.read(names, console)?;
-        file.check_dense_size()?;
+        self.work.admit(&self.input.path, &file, console)?;
         Ok(file)
     }
 
