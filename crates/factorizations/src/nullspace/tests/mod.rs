@@ -1,0 +1,2 @@
+mod bases;
+pub(crate) mod planted;
