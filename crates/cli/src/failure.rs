@@ -37,11 +37,13 @@ macro_rules! from_library_errors {
 }
 
 from_library_errors!(
+    dsys_factorizations::Error,
     dsys_linalg::Error,
     dsys_lyapunov_riccati::Error,
     dsys_pencil::Error,
     dsys_power_models::Error,
     dsys_systems::Error,
+    dsys_systems::dae::DaeError,
 );
 
 impl From<dsys_linalg::InputError> for Failure {

@@ -1,5 +1,6 @@
 //! The file of matrices that a command reads, and the limits on its size.
 
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -108,7 +109,7 @@ impl DenseWork {
         console: &mut Console,
     ) -> Result<(), Failure> {
         let extents = file.iter().map(|(name, matrix)| (name, matrix.dim()));
-        let largest = extents.min_by_key(|(_, dim)| std::cmp::Reverse(dim.0.max(dim.1)));
+        let largest = extents.min_by_key(|&(name, (r, c))| (Reverse([r.max(c), r.min(c)]), name));
         let Some((name, (rows, columns))) = largest else { return Ok(()) };
         let (order, size) = (rows.max(columns), format!("{name} is {rows} by {columns}"));
         if order > LARGEST_ORDER && !self.force {

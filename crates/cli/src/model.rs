@@ -22,6 +22,15 @@ pub(crate) enum Model {
     Complex(DescriptorSystem<Complex64>),
 }
 
+impl Model {
+    pub(crate) fn into_complex(self) -> DescriptorSystem<Complex64> {
+        match self {
+            Self::Real(system) => system.to_complex(),
+            Self::Complex(system) => system,
+        }
+    }
+}
+
 /// Evaluates an expression for the system of a [`Model`], whichever type its entries have.
 macro_rules! with_system {
     ($model:expr, |$system:ident| $body:expr) => {

@@ -56,18 +56,32 @@ impl Report {
     }
 
     /// Adds a system to the text, to the JSON object under `key`, and to the output file as `A`,
-    /// `B` and so on. There a second system takes its key as a prefix, as in `outer_A`.
+    /// `B` and so on.
     pub(crate) fn system<T: Scalar>(
         &mut self,
         key: &'static str,
         system: &DescriptorSystem<T>,
     ) -> &mut Self {
-        let matrices = Matrices::from(system);
-        let prefix = if self.saved.get("A").is_some() { format!("{key}_") } else { String::new() };
-        for (name, matrix) in matrices.iter() {
-            self.saved.set(&format!("{prefix}{name}"), matrix.clone());
+        self.systems(&[(key, system)], None)
+    }
+
+    /// Like [`Self::system`] for several systems, or for `only` the one with that key. In the
+    /// output file several take their keys as prefixes, as in `outer_A`, so that no command
+    /// mistakes one of them for the whole.
+    pub(crate) fn systems<T: Scalar>(
+        &mut self,
+        systems: &[(&'static str, &DescriptorSystem<T>)],
+        only: Option<&str>,
+    ) -> &mut Self {
+        let is_alone = only.is_some() || systems.len() == 1;
+        for &(key, system) in systems.iter().filter(|(key, _)| only.is_none_or(|it| it == *key)) {
+            let matrices = Matrices::from(system);
+            let prefix = if is_alone { String::new() } else { format!("{key}_") };
+            for (name, matrix) in matrices.iter() {
+                self.saved.set(&format!("{prefix}{name}"), matrix.clone());
+            }
+            self.parts.push(Part::Matrices(Some(key), matrices));
         }
-        self.parts.push(Part::Matrices(Some(key), matrices));
         self
     }
 

@@ -60,7 +60,8 @@ fn frequency_and_damping(value: Complex64, sampling: Sampling) -> (f64, f64) {
     (rate.norm(), if rate.is_finite() { -rate.re / rate.norm() } else { 1.0 })
 }
 
-fn remark(location: Location) -> &'static str {
+/// What a reader should know of a location; nothing if it is stable.
+pub(crate) fn remark(location: Location) -> &'static str {
     match location {
         Location::Inside => "",
         Location::Boundary => "on the boundary",

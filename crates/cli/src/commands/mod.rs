@@ -2,7 +2,10 @@
 
 mod analyze;
 mod convert;
+mod dae;
 mod discretize;
+mod factor;
+mod gap;
 mod grid;
 mod minreal;
 mod norm;
@@ -30,12 +33,19 @@ pub(crate) enum Command {
     Analyze(ModelInput),
     /// Find the invariant zeros of a realization as it is given
     Zeros(ModelInput),
+    /// Find the index of a realization, and in which senses it is controllable and observable
+    Dae(ModelInput),
     /// Compute a norm of a transfer matrix
     Norm(norm::Arguments),
     /// Find a realization of the least order
     Minreal(minreal::Arguments),
     /// Sample a continuous-time model
     Discretize(discretize::Arguments),
+    /// Factor a transfer matrix: inner-outer, coprime or spectral
+    #[command(subcommand)]
+    Factor(factor::Command),
+    /// Measure the ν-gap: how differently two systems behave under feedback, from 0 to 1
+    Gap(gap::Arguments),
     /// Draw responses, poles and zeros of one model or several, as SVG
     #[command(subcommand)]
     Plot(plot::Command),
@@ -56,6 +66,9 @@ impl Command {
             Self::Norm(arguments) => norm::run(&arguments, console),
             Self::Minreal(arguments) => minreal::run(&arguments, console),
             Self::Discretize(arguments) => discretize::run(&arguments, console),
+            Self::Dae(input) => dae::run(&input, console),
+            Self::Factor(command) => factor::run(&command, console),
+            Self::Gap(arguments) => gap::run(&arguments, console),
             Self::Plot(command) => plot::run(&command, console),
             Self::Grid(command) => grid::run(command, console),
             Self::Convert(arguments) => convert::run(&arguments, console),

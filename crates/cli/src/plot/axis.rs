@@ -162,7 +162,7 @@ fn multiples([low, high]: [f64; 2], step: f64) -> impl Iterator<Item = f64> {
 
 /// A tick's value, with the digits that tell it from its neighbours.
 fn label(value: f64, step: f64) -> String {
-    let digits = ((value.abs() / step).log10() + 3.0).clamp(5.0, 16.0) as usize;
+    let digits = ((value.abs() / step).log10() + 3.0).clamp(6.0, 16.0) as usize;
     number::with_digits(value, digits).replace('-', "−")
 }
 

@@ -16,8 +16,8 @@ use crate::model::Channels;
 const DEPTH: f64 = 320.0;
 /// A singular value below this share of the largest is rounding noise.
 const NOISE: f64 = 1e-15;
-/// Up to this many singular values of one model get a colour each.
-const COLOURED: usize = 6;
+/// As many singular values of one model as this has entries get a colour and a name each.
+const SUBSCRIPTS: [char; 6] = ['₁', '₂', '₃', '₄', '₅', '₆'];
 
 /// The unit of the frequency axis.
 #[derive(Clone, Copy)]
@@ -101,7 +101,7 @@ pub(crate) fn bode(
     let size @ (width, height) = channel_size(channels, 0.36);
     let x = unit.axis(view, models.iter().flat_map(|model| &model.data.frequencies), width);
     let samplings = Vec::from_iter(models.iter().map(|model| model.data.sampling));
-    let steps = (height / 36).max(4);
+    let steps = (height / 32).max(5);
     let mut panels = Vec::new();
     for row in 0..channels.outputs.len() {
         let mut below = Vec::new();
@@ -162,7 +162,7 @@ pub(crate) fn sigma(models: &[Named<Gains>], unit: FrequencyUnit, view: View) ->
     let (mut series, mut legend, mut has_noise) = (Vec::new(), model_legend(models), false);
     for (index, Named { data, .. }) in models.iter().enumerate() {
         let (count, own) = (data.singular_values.ncols(), Mark::of_model(index, models.len()));
-        let is_coloured = models.len() == 1 && (2..=COLOURED).contains(&count);
+        let is_coloured = models.len() == 1 && (2..=SUBSCRIPTS.len()).contains(&count);
         let mark = |rank: usize| match rank {
             _ if is_coloured => Mark::of_model(rank, 1),
             0 => own,
@@ -177,7 +177,7 @@ pub(crate) fn sigma(models: &[Named<Gains>], unit: FrequencyUnit, view: View) ->
             series.push(unit.curve(mark(rank), &data.frequencies, levels));
         }
         if is_coloured {
-            legend.extend((0..count).map(|rank| (format!("σ{}", rank + 1), mark(rank))));
+            legend.extend((0..count).map(|rank| (format!("σ{}", SUBSCRIPTS[rank]), mark(rank))));
         } else if models.len() == 1 && count > 1 {
             legend.extend([("largest".into(), own), (format!("the other {}", count - 1), mark(1))]);
         }

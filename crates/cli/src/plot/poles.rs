@@ -4,11 +4,14 @@ use std::f64::consts::TAU;
 
 use dsys_linalg::Complex64;
 use dsys_systems::TimeDomain;
-use dsys_systems::structure::Spectrum;
+use dsys_systems::structure::{Location, Spectrum};
 
 use super::axis::{Axis, Unit};
 use super::figure::{Figure, Mark, Named, Panel, Series, Shape, View, title};
 use crate::number::counted;
+
+/// From this many poles on, they need the room more than a far zero does.
+const CROWD: usize = 10;
 
 pub(crate) struct PolesAndZeros {
     pub(crate) poles: Spectrum,
@@ -16,51 +19,96 @@ pub(crate) struct PolesAndZeros {
     pub(crate) zeros: Option<Spectrum>,
 }
 
-/// The finite poles and zeros of models of one time domain, with the stability boundary.
-pub(crate) fn poles(models: &[Named<PolesAndZeros>], domain: TimeDomain, view: View) -> Figure {
-    let (mut series, mut legend, mut at_infinity) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, Named { name, data }) in models.iter().enumerate() {
-        let owner = if models.len() > 1 { format!(" of {name}") } else { String::new() };
-        let zeros = data.zeros.as_ref().map(|zeros| (zeros, "zero", Shape::Circles));
-        for (spectrum, noun, shape) in
-            [(&data.poles, "pole", Shape::Crosses)].into_iter().chain(zeros)
-        {
-            let own = Mark::of_model(if models.len() > 1 { index } else { series.len() }, 1);
-            let width = if index == 0 && models.len() > 1 { 2.2 } else { 1.3 };
-            let mark = Mark { shape, width, ..own };
-            let points = spectrum.finite.iter().map(|value| [value.re, value.im]).collect();
-            series.push(Series { mark, points });
-            legend.push((counted(spectrum.finite.len(), noun) + &owner, mark));
-            if spectrum.infinite() > 0 {
-                at_infinity.push(counted(spectrum.infinite(), noun) + &owner);
-            }
+/// The poles or the zeros of one model.
+struct Group<'a> {
+    spectrum: &'a Spectrum,
+    noun: &'static str,
+    /// Empty for the only model.
+    owner: String,
+    mark: Mark,
+}
+
+impl Group<'_> {
+    /// Some of the group in words, such as `2 zeros of plant`.
+    fn describe(&self, count: usize) -> String {
+        counted(count, self.noun) + &self.owner
+    }
+
+    fn points(&self) -> impl Iterator<Item = [f64; 2]> {
+        self.spectrum.finite.iter().map(|value| [value.re, value.im])
+    }
+
+    fn at_infinity(&self) -> Option<String> {
+        (self.spectrum.infinite() > 0).then(|| self.describe(self.spectrum.infinite()))
+    }
+
+    fn outside(&self, x: &Axis, y: &Axis) -> Option<String> {
+        let shows = |axis: &Axis, value| (0.0..=1.0).contains(&axis.share(value));
+        let located = self.points().zip(&self.spectrum.locations);
+        let unseen: Vec<_> =
+            located.filter(|([re, im], _)| !shows(x, *re) || !shows(y, *im)).collect();
+        match (unseen.len(), unseen.iter().filter(|(_, at)| **at == Location::Outside).count()) {
+            (0, _) => None,
+            (count, 0) => Some(self.describe(count)),
+            (count, unstable) => Some(format!("{} ({unstable} unstable)", self.describe(count))),
         }
     }
-    let values: Vec<_> = series.iter().flat_map(|series| series.points.iter().copied()).collect();
-    let (x, y, boundary, panel_size) = match domain {
-        TimeDomain::Continuous => half_plane(&values, view),
-        TimeDomain::Discrete => disk(&values, view),
+}
+
+/// The finite poles and zeros of models of one time domain, with the stability boundary.
+pub(crate) fn poles(models: &[Named<PolesAndZeros>], domain: TimeDomain, view: View) -> Figure {
+    let (groups, plane) = (
+        groups(models),
+        match domain {
+            TimeDomain::Continuous => half_plane,
+            TimeDomain::Discrete => disk,
+        },
+    );
+    let (x, y, boundary, panel_size) = plane(&framed(&groups), view);
+    let note = |place: &str, parts: Vec<String>| {
+        (!parts.is_empty()).then(|| format!("{place}: {}.", parts.join(", ")))
     };
-    let mut notes = Vec::new();
-    if !at_infinity.is_empty() {
-        notes.push(format!("At infinity: {}.", at_infinity.join(", ")));
-    }
-    let is_inside = |axis: &Axis, value| (0.0..=1.0).contains(&axis.share(value));
-    match values.iter().filter(|[re, im]| !is_inside(&x, *re) || !is_inside(&y, *im)).count() {
-        0 => {}
-        outside => notes.push(format!("Outside the axes: {}.", counted(outside, "value"))),
-    }
-    series.insert(0, Series { mark: Mark::GUIDE, points: boundary });
-    legend.push(("stability boundary".into(), Mark::GUIDE));
-    let has_zeros = models.iter().any(|model| model.data.zeros.is_some());
+    let notes = [
+        note("At infinity", groups.iter().filter_map(Group::at_infinity).collect()),
+        note("Outside the axes", groups.iter().filter_map(|it| it.outside(&x, &y)).collect()),
+    ];
+    let entry = |group: &Group| (group.describe(group.spectrum.finite.len()), group.mark);
+    let legend = groups.iter().map(entry).chain([("stability boundary".into(), Mark::GUIDE)]);
+    let mut series = vec![Series { mark: Mark::GUIDE, points: boundary }];
+    series.extend(groups.iter().map(|it| Series { mark: it.mark, points: it.points().collect() }));
+    series.sort_by_key(|series| series.mark.shape == Shape::Crosses);
     Figure {
-        title: title(if has_zeros { "Poles and zeros" } else { "Poles" }, models),
-        notes,
-        legend,
+        title: title(if groups.len() > models.len() { "Poles and zeros" } else { "Poles" }, models),
+        notes: notes.into_iter().flatten().collect(),
+        legend: legend.collect(),
         panels: vec![Panel::new(x, y, series)],
         columns: 1,
         panel_size,
     }
+}
+
+fn groups(models: &[Named<PolesAndZeros>]) -> Vec<Group<'_>> {
+    let (mut groups, is_alone) = (Vec::new(), models.len() == 1);
+    for (index, Named { name, data }) in models.iter().enumerate() {
+        let poles = (&data.poles, "pole", Shape::Crosses);
+        let zeros = data.zeros.as_ref().map(|zeros| (zeros, "zero", Shape::Circles));
+        for (spectrum, noun, shape) in [poles].into_iter().chain(zeros) {
+            let color = Mark::of_model(if is_alone { groups.len() } else { index }, 1).color;
+            let width = if index == 0 && !is_alone { 2.2 } else { 1.3 };
+            let owner = if is_alone { String::new() } else { format!(" of {name}") };
+            groups.push(Group { spectrum, noun, owner, mark: Mark { shape, color, width } });
+        }
+    }
+    groups
+}
+
+/// The values that the automatic axes hold: all, but for far zeros that would crush a crowd of poles.
+fn framed(groups: &[Group]) -> Vec<[f64; 2]> {
+    let poles = groups.iter().filter(|group| group.mark.shape == Shape::Crosses);
+    let moduli: Vec<_> = poles.flat_map(Group::points).map(|[re, im]| re.hypot(im)).collect();
+    let largest = moduli.iter().copied().fold(0.0, f64::max);
+    let reach = if moduli.len() < CROWD || largest == 0.0 { f64::INFINITY } else { 2.0 * largest };
+    groups.iter().flat_map(Group::points).filter(|[re, im]| re.hypot(*im) <= reach).collect()
 }
 
 /// Both axes, the stability boundary, and the size of the panel.

@@ -147,7 +147,8 @@ fn draw_axes(area: &Area, panel: &Panel, [x, y]: Point, size: Point, gutter: f64
         .x_desc(&panel.x.title)
         .y_desc(&panel.y.title)
         .draw()?;
-    area.draw(&Rectangle::new([[x, y], [x + width, y + height]].map(units), pen(FRAME, 1.0)))?;
+    let frame = [[x, y], [x + width, y], [x + width, y + height], [x, y + height]];
+    area.draw(&PathElement::new(frame.map(units), pen(FRAME, 1.0)))?;
     if let Some(heading) = &panel.heading {
         area.draw_text(heading, &bold(12.5, HPos::Left), units([x, y - 0.6 * LINE]))?;
     }

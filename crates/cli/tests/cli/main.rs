@@ -1,6 +1,7 @@
 //! End-to-end tests of the `dsys` command.
 
 mod convert;
+mod factor;
 mod grid;
 mod models;
 mod output;

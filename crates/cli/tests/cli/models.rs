@@ -1,4 +1,4 @@
-//! `dsys analyze`, `zeros`, `norm`, `minreal` and `discretize`, and the flags that they share.
+//! `dsys analyze`, `zeros`, `norm`, `minreal`, `discretize` and `dae`, and their shared flags.
 
 use serde_json::json;
 
@@ -120,4 +120,18 @@ fn a_large_sparse_model_is_refused_by_dense_methods_and_plotted_as_it_is() {
     sandbox.fails("plot sigma . -o g.svg", 2, "--band");
     let result = sandbox.json("plot sigma . --band 4:40 --points 2 --inputs 2");
     assert_near(&result["models"][0]["singular_values"][0], json!([1]));
+}
+
+#[test]
+fn the_notions_of_controllability_are_told_apart() {
+    let chain = r#"{"A": [[1, 0], [0, 1]], "E": [[0, 1], [0, 0]], "B": [0, 1], "C": [0, 1]}"#;
+    let sandbox = Sandbox::with(&[("chain.json", chain), ("g.json", HIDDEN)]);
+    let result = sandbox.json("dae chain.json");
+    let (inputs, outputs) = (&result["controllability"], &result["observability"]);
+    let found =
+        json!([result["index"], inputs["complete"], outputs["behavioural"], outputs["impulse"]]);
+    assert_eq!(found, json!([2, true, true, false]));
+    let inputs = &sandbox.json("dae g.json")["controllability"];
+    assert_eq!(inputs["stabilizable"], false);
+    assert_near(&inputs["hidden_eigenvalues"], json!([[3, 0]]));
 }

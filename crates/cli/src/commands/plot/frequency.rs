@@ -138,7 +138,7 @@ impl Arguments {
         let is_sparse = order >= SPARSE_ORDER && subject.file.require("A")?.is_sparse();
         let needs_features = self.band.is_none() || self.points.is_none();
         if is_sparse && (order > SLOW_ORDER || !needs_features) {
-            if needs_features {
+            if self.band.is_some() && self.points.is_none() {
                 console.warn(format_args!(
                     "{} has order {order}, so its poles are not computed; a narrow peak may fall \
                      between the frequencies, of which --points sets the number",

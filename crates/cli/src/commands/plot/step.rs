@@ -1,17 +1,17 @@
 //! `dsys plot step`.
 
 use clap::Args;
-use dsys_linalg::Scalar;
+use dsys_linalg::{Complex64, Scalar};
 use dsys_systems::response::{step_response, time_grid};
 use dsys_systems::structure::{Location, SpectrumOptions, poles};
 use dsys_systems::{DescriptorSystem, Error, Sampling};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{Subjects, nested, shared_channels};
 use crate::console::Console;
 use crate::failure::Failure;
 use crate::model::with_system;
-use crate::number::parse_positive;
+use crate::number::{self, parse_positive};
 use crate::plot::{self, Steps, View};
 use crate::rank::warn_of_gap;
 use crate::report::Report;
@@ -34,7 +34,8 @@ pub(crate) struct Arguments {
 /// The times that a model asks for.
 struct Pace {
     horizon: f64,
-    spacing: f64,
+    /// `None` if even the most steps were too few for its oscillations.
+    spacing: Option<f64>,
     is_unstable: bool,
 }
 
@@ -53,12 +54,18 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Report
     let growing = paces.iter().filter(|pace| pace.is_unstable).map(|pace| pace.horizon);
     let longest = paces.iter().map(|pace| pace.horizon).fold(0.0, f64::max);
     let horizon = arguments.time.or(growing.reduce(f64::min)).unwrap_or(longest).min(1e300);
-    let mut models = Vec::new();
+    let (mut models, mut notes) = (Vec::new(), Vec::new());
     for ((subject, model), pace) in subjects.iter().zip(&systems).zip(&paces) {
-        let automatic = (horizon / pace.spacing).round().clamp(STEPS[0], STEPS[1]);
+        let wanted = pace.spacing.map_or(f64::INFINITY, |spacing| (horizon / spacing).round());
+        let automatic = wanted.clamp(STEPS[0], STEPS[1]);
         let steps = arguments.points.map_or(automatic, |points| f64::from(points - 1));
         let sampling = subject.file.sampling()?;
         let times = times(sampling, horizon, steps);
+        if let Some(&spacing) = times.get(1).filter(|&&at| steps < wanted && at > sampling.dt()) {
+            let (name, spacing) = (&subject.name, number::with_digits(spacing, 3));
+            notes
+                .push(format!("{name} is drawn every {spacing} s, which hides any faster change."));
+        }
         models.push(with_system!(model, |system| {
             let response = console.wait("simulating", || step_response(system, &times, &options));
             response.iter().for_each(|response| warn_of_gap(response.rank_gap, console));
@@ -66,16 +73,16 @@ pub(super) fn run(arguments: &Arguments, console: &mut Console) -> Result<Report
         }));
     }
     let view = View { x: Some([0.0, horizon]), y: arguments.subjects.y_range };
-    arguments.subjects.report(plot::step(&models, channels, view), &subjects, &models, |steps| {
-        let entry = |value: dsys_linalg::Complex64| match steps.is_complex {
-            true => json!(value),
-            false => json!(value.re),
-        };
-        let impulses =
-            Vec::from_iter(steps.impulses.iter().map(|at| nested(at.mapv(entry).view())));
-        let response = nested(steps.outputs.mapv(entry).view());
-        json!({ "times": steps.times, "response": response, "impulses": impulses })
-    })
+    let mut figure = plot::step(&models, channels, view);
+    figure.notes.extend(notes);
+    arguments.subjects.report(figure, &subjects, &models, to_json)
+}
+
+fn to_json(steps: &Steps) -> Value {
+    let entry = |value: Complex64| if steps.is_complex { json!(value) } else { json!(value.re) };
+    let impulses = Vec::from_iter(steps.impulses.iter().map(|at| nested(at.mapv(entry).view())));
+    let response = nested(steps.outputs.mapv(entry).view());
+    json!({ "times": steps.times, "response": response, "impulses": impulses })
 }
 
 /// Stability matters only for a model that is `compared` with others.
@@ -87,7 +94,8 @@ fn pace<T: Scalar>(
     let times = time_grid(system, options)?;
     let horizon = times.last().copied().unwrap_or(1.0);
     let is_unstable = compared && poles(system, options)?.count(Location::Outside) > 0;
-    Ok(Pace { horizon, spacing: times.get(1).copied().unwrap_or(horizon), is_unstable })
+    let spacing = times.get(1).copied().filter(|_| (times.len() as f64) < STEPS[1]);
+    Ok(Pace { horizon, spacing, is_unstable })
 }
 
 /// About `steps` equal steps up to the horizon; in discrete time, of whole samples.
