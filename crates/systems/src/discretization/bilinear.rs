@@ -1,6 +1,8 @@
 //! Substituting a first-order map for the variable of a system.
 
-use dsys_linalg::{InputError, RankGap, Scalar, Tolerance, block_matrix, identity, product, zeros};
+use dsys_linalg::{
+    InputError, Lu, RankGap, Scalar, Tolerance, block_matrix, identity, product, zeros,
+};
 use ndarray::{Array2, Zip};
 use serde::{Deserialize, Serialize};
 
@@ -63,7 +65,7 @@ pub struct BilinearTransform<T = f64> {
 ///
 /// # Errors
 /// [`Error::Input`] unless the system has the map's [`source`](MobiusMap::source) as its time base;
-/// [`Error::Pencil`] for a singular pencil; [`Error::Linalg`] on overflow.
+/// those of [`eliminate_nondynamic_modes`]; [`Error::Linalg`] on overflow.
 ///
 /// # Examples
 /// ```
@@ -130,19 +132,39 @@ fn substitute<T: Scalar>(
     let Some(inverse) = may_invert.then(|| safe_inverse(&new_e, &terms(c, a))).flatten() else {
         return with_input_variables(given, [new_a, new_e], [c, d]);
     };
-    // (cδ + d) (δÊ − Â)⁻¹ = c Ê⁻¹ + (ad − bc) (δÊ − Â)⁻¹ E Ê⁻¹
-    let solved = product(&inverse, &given.b)?;
-    let (input, feedthrough) =
-        (product(&e, &solved)? * (a * d - b * c), product(&given.c, &solved)? * c + &given.d);
-    Ok(match given.e {
-        Some(_) => Parts { a: new_a, e: Some(new_e), b: input, d: feedthrough, ..given },
-        None => Parts {
-            a: product(&inverse, &new_a)?,
-            b: product(&inverse, &input)?,
-            d: feedthrough,
-            ..given
-        },
-    })
+    let standard = given.e.is_none();
+    of_same_order(given, map, [new_a, new_e], standard, |x| Ok(product(&inverse, x)?))
+}
+
+/// The substitution with `E = I` in the result, for a map that takes no eigenvalue to infinity.
+pub(crate) fn substitute_explicitly<T: Scalar>(
+    given: Parts<T>,
+    map: &MobiusMap,
+) -> Result<Parts<T>, Error> {
+    let [a, b, c, d] = map.coefficients().map(T::from_real);
+    let e = given.e.clone().unwrap_or_else(|| identity(given.a.nrows()));
+    let (new_a, new_e) = (&given.a * d - &e * b, e * a - &given.a * c);
+    let lu = Lu::new(&new_e)?;
+    of_same_order(given, map, [new_a, new_e], true, |x| Ok(lu.solve(x)?))
+}
+
+/// The realization from `(cδ + d) (δÊ − Â)⁻¹ = c Ê⁻¹ + (ad − bc) (δÊ − Â)⁻¹ E Ê⁻¹`, where `solve`
+/// applies `Ê⁻¹`. If it is to be `standard`, its equations are divided by `Ê`.
+fn of_same_order<T: Scalar>(
+    given: Parts<T>,
+    map: &MobiusMap,
+    [new_a, new_e]: [Array2<T>; 2],
+    standard: bool,
+    solve: impl Fn(&Array2<T>) -> Result<Array2<T>, Error>,
+) -> Result<Parts<T>, Error> {
+    let [a, b, c, d] = map.coefficients().map(T::from_real);
+    let solved = solve(&given.b)?;
+    let feedthrough = product(&given.c, &solved)? * c + &given.d;
+    let moved = if let Some(e) = &given.e { product(e, &solved)? } else { solved };
+    let input = moved * (a * d - b * c);
+    let (a, e, b) =
+        if standard { (solve(&new_a)?, None, solve(&input)?) } else { (new_a, Some(new_e), input) };
+    Ok(Parts { a, e, b, c: given.c, d: feedthrough, sampling: map.target() })
 }
 
 /// The realization of `C (δÊ − Â)⁻¹ (cδ + d) B + D` in which the inputs are variables too.

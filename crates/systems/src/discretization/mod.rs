@@ -9,6 +9,7 @@ mod sampling;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use bilinear::substitute_explicitly;
 pub use bilinear::{BilinearOptions, BilinearTransform, bilinear_transform};
 pub use mobius::MobiusMap;
 pub use sampling::{Discretization, discretize};

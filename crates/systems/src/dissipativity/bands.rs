@@ -5,6 +5,7 @@ use dsys_pencil::even::{EvenOptions, even_structure};
 use serde::{Deserialize, Serialize};
 
 use super::behavior::Behavior;
+use super::missed::add_missed_bands;
 use super::{SupplyPencil, SupplyRate};
 use crate::norms::{NormOptions, between, near_axis};
 use crate::{DescriptorSystem, Error};
@@ -38,7 +39,7 @@ pub struct CycloDissipativity {
     /// `[λE − A, −B]`.
     pub target: isize,
     /// Adjoining bands from 0 up to infinity or the Nyquist frequency; for complex data, from minus
-    /// that. Neighbours differ in their sign sums.
+    /// that.
     pub bands: Vec<Band>,
     /// The narrowest gap of the rank decisions.
     pub rank_gap: RankGap,
@@ -57,6 +58,10 @@ impl CycloDissipativity {
 /// This says nothing of stability: `1/(s − 2)` meets the supply rate of contractivity, and `−1/s`
 /// that of passivity. [`passivity`](super::passivity) and [`contractivity`](super::contractivity)
 /// add the conditions on the poles. For the method see [`SupplyPencil::cyclo_dissipativity`].
+///
+/// On a stiff model the errors of that pencil can conceal a band. So the Popov function is also
+/// sampled near each pole and minimized locally, at O(n²) flops a point. A gain of energy there
+/// that exceeds its rounding error and 1e-7 of the supply rate's terms adds its band.
 ///
 /// # Errors
 /// [`Error::Input`] if the supply rate does not fit, and those of that method.
@@ -80,7 +85,9 @@ pub fn cyclo_dissipativity<T: Scalar>(
     supply: &SupplyRate<T>,
     options: &NormOptions,
 ) -> Result<CycloDissipativity, Error> {
-    SupplyPencil::new(system, supply)?.cyclo_dissipativity(options)
+    let mut test = SupplyPencil::new(system, supply)?.cyclo_dissipativity(options)?;
+    add_missed_bands(&mut test, system, supply, options)?;
+    Ok(test)
 }
 
 impl<T: Scalar> SupplyPencil<T> {
@@ -92,6 +99,9 @@ impl<T: Scalar> SupplyPencil<T> {
     /// on the kernel of `[λE − A, −B]`. There a gain of energy counts if it exceeds both its own
     /// rounding error and the [`accuracy`](NormOptions::accuracy), so a lossless system passes.
     /// The pencil and each band cost O(n³) flops.
+    ///
+    /// The errors are small in norm only. For a square system, prefer the function, which
+    /// cross-checks the result.
     ///
     /// # Errors
     /// [`Error::Input`] for an option out of range, [`Error::Pencil`] if rank decisions contradict

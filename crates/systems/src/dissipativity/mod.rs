@@ -13,6 +13,7 @@
 
 mod bands;
 mod behavior;
+mod missed;
 mod pencil;
 mod poles;
 mod supply;

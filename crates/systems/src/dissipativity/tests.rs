@@ -152,3 +152,28 @@ fn misfits_are_bad_input() {
     assert!(SupplyPencil::new(&wide, &SupplyRate::passivity(1)).unwrap_err().is_bad_input());
     assert!(SupplyRate::new(&array![[0.0, 1.0], [0.0, 0.0]], &zeros(2, 0), &zeros(0, 0)).is_err());
 }
+
+#[test]
+fn stiff_companion_forms_conceal_no_band() {
+    let mut sampler = Sampler::new(7);
+    for _ in 0..60 {
+        let mut den = vec![1.0];
+        for _ in 0..sampler.index(3..7) {
+            let [omega, zeta] = [-2.0..5.0, -3.0..0.3].map(|x| 10_f64.powf(sampler.uniform(x)));
+            den.extend([0.0; 2]);
+            for k in (1..den.len()).rev() {
+                let second = if k > 1 { omega * omega * den[k - 2] } else { 0.0 };
+                den[k] += 2.0 * zeta * omega * den[k - 1] + second;
+            }
+        }
+        let num: Vec<_> = den.iter().map(|x| x * sampler.uniform(0.5..1.5)).collect();
+        let system = fraction(&num, &den);
+        let peak = linf_norm(&system, &Default::default()).unwrap();
+        let [below, above] = [0.999, 1.001].map(|share| {
+            let supply = SupplyRate::gain(1, 1, share * peak.norm).unwrap();
+            cyclo_dissipativity(&system, &supply, &Default::default()).unwrap()
+        });
+        assert!(above.holds && !below.holds);
+        assert!(below.violations().any(|band| (band.low..=band.high).contains(&peak.frequency)));
+    }
+}

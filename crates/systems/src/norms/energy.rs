@@ -1,20 +1,18 @@
 //! The H2 and L2 norms.
 
-use dsys_linalg::{Adjoint, Lu, RankGap, Scalar, frobenius_norm, identity, product};
-
-use dsys_pencil::splitting::{
-    BlockDiagonalOptions, SplitOptions, block_diagonalize, split_spectrum,
-};
-use ndarray::{Array2, s};
+use dsys_linalg::{Lu, RankGap, Scalar, Tolerance, frobenius_norm, identity, product};
+use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::bounded::{Space, delayed};
 use super::gramians::{at_unit_size, solver};
+use super::rescaling::or_rescaled;
 use super::{NormOptions, Unbounded};
+use crate::realization::{DecompositionOptions, PoleGroup, decompose};
 use crate::response::Modal;
 use crate::structure::Location;
 use crate::system::Parts;
-use crate::{DescriptorSystem, Error, Region, Sampling};
+use crate::{DescriptorSystem, Error, Sampling};
 
 /// The result of [`h2_norm`] and [`l2_norm`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -55,7 +53,8 @@ pub fn h2_norm<T: Scalar>(
     system: &DescriptorSystem<T>,
     options: &NormOptions,
 ) -> Result<EnergyNorm, Error> {
-    energy_norm(system, Space::Hardy, options)
+    Ok(or_rescaled(system, options, |system, options| energy_norm(system, Space::Hardy, options))?
+        .0)
 }
 
 /// The L2 norm: the root of `∫ ‖G(iω)‖_F² dω / 2π`, or of that mean over the unit circle.
@@ -71,7 +70,10 @@ pub fn l2_norm<T: Scalar>(
     system: &DescriptorSystem<T>,
     options: &NormOptions,
 ) -> Result<EnergyNorm, Error> {
-    energy_norm(system, Space::Lebesgue, options)
+    Ok(or_rescaled(system, options, |system, options| {
+        energy_norm(system, Space::Lebesgue, options)
+    })?
+    .0)
 }
 
 fn energy_norm<T: Scalar>(
@@ -108,29 +110,13 @@ fn stable_parts<T: Scalar>(modal: &Modal<T>) -> Result<Vec<Parts<T>>, Error> {
     if modal.worst_pole(Location::Outside).is_none() {
         return Ok(vec![whole]);
     }
-    let (stable, sampling) = (Region::stable(whole.sampling.domain()), whole.sampling);
-    let options = SplitOptions::default().balance(false).boundary(modal.boundary());
-    let split = split_spectrum(&whole.a, whole.e.as_deref(), &stable, &options)?;
-    // Errors grow with the root of this condition number.
-    let limit = BlockDiagonalOptions::default().condition_limit(1e20);
-    let form = block_diagonalize(&split.form, split.leading, &limit)?.form;
-    let (b, c) = (product(form.q.h(), &whole.b)?, product(&whole.c, &form.z)?);
-    let [first, mut second] = [0..split.leading, split.leading..form.a.nrows()].map(|states| {
-        let block = |m: &Array2<T>| m.slice(s![states.clone(), states.clone()]).to_owned();
-        let (b, c) = (
-            b.slice(s![states.clone(), ..]).to_owned(),
-            c.slice(s![.., states.clone()]).to_owned(),
-        );
-        Parts {
-            a: block(&form.a),
-            e: form.e.as_ref().map(block),
-            b,
-            c,
-            d: whole.d.clone(),
-            sampling,
-        }
-    });
-    if sampling == Sampling::Continuous {
+    // Errors grow with the root of the condition number.
+    let options = DecompositionOptions::default().first(PoleGroup::Stable).condition_limit(1e20);
+    let options =
+        options.tolerance(Tolerance::relative(0.0)).balance(false).boundary(modal.boundary());
+    let terms = decompose(&whole.finish()?, &options)?;
+    let (first, mut second) = (terms.first.parts(), terms.second.parts());
+    if second.sampling == Sampling::Continuous {
         second.a = -second.a;
     } else {
         // (E/z − A)⁻¹ = −A⁻¹ − A⁻¹E (zI − A⁻¹E)⁻¹ A⁻¹.

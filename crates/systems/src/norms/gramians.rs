@@ -5,10 +5,11 @@ use dsys_linalg::{
     singular_values,
 };
 use dsys_lyapunov_riccati::{LinearOptions, LyapunovFactor, LyapunovSolver};
-use ndarray::Array2;
+use ndarray::{Array2, Axis};
 use serde::{Deserialize, Serialize};
 
 use super::NormOptions;
+use super::rescaling::or_rescaled;
 use crate::response::{Decoupled, Modal, in_range};
 use crate::system::Parts;
 use crate::{DescriptorSystem, Error};
@@ -69,7 +70,8 @@ pub struct HankelValues {
 ///
 /// For a singular `E` of any index they are the proper Gramians, for which `B` and `C` are
 /// projected on the finite eigenvalues. Both come from one Schur form by Hammarling's method, in
-/// O(n³) flops.
+/// O(n³) flops. If a solution fails its check, the states are scaled to fit the response and the
+/// equations solved again.
 ///
 /// # Errors
 /// [`Error::Unstable`] or [`Error::PoleOnBoundary`] for a finite eigenvalue that is not stable,
@@ -77,6 +79,19 @@ pub struct HankelValues {
 /// pencil, [`Error::Equation`] if a solution fails its check.
 #[doc(alias("gram", "gramian"))]
 pub fn gramians<T: Scalar>(
+    system: &DescriptorSystem<T>,
+    options: &NormOptions,
+) -> Result<Gramians<T>, Error> {
+    let (mut both, factors) = or_rescaled(system, options, gramians_as_scaled)?;
+    let matrices = [&mut both.observability_factor, &mut both.controllability_factor];
+    for (matrix, factors) in matrices.into_iter().zip(factors.into_iter().flatten()) {
+        matrix.zip_mut_with(&factors.insert_axis(Axis(1)), |x, &by| *x = x.mul_real(by));
+        *matrix = in_range(matrix.clone())?;
+    }
+    Ok(both)
+}
+
+fn gramians_as_scaled<T: Scalar>(
     system: &DescriptorSystem<T>,
     options: &NormOptions,
 ) -> Result<Gramians<T>, Error> {
@@ -110,6 +125,13 @@ pub fn gramians<T: Scalar>(
 /// ```
 #[doc(alias("ghanorm", "hankel_norm", "hsvd", "hsv", "AB13AD"))]
 pub fn hankel_singular_values<T: Scalar>(
+    system: &DescriptorSystem<T>,
+    options: &NormOptions,
+) -> Result<HankelValues, Error> {
+    Ok(or_rescaled(system, options, hankel_values_as_scaled)?.0)
+}
+
+fn hankel_values_as_scaled<T: Scalar>(
     system: &DescriptorSystem<T>,
     options: &NormOptions,
 ) -> Result<HankelValues, Error> {

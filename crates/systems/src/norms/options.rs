@@ -41,6 +41,14 @@ setters!(NormOptions {
     accuracy: f64,
 });
 
+/// The options with which the functions of [`structure`](crate::structure) draw the stability
+/// boundary where the norms do.
+impl From<&NormOptions> for SpectrumOptions {
+    fn from(&NormOptions { tolerance, balance, boundary, .. }: &NormOptions) -> Self {
+        Self { tolerance, balance, boundary }
+    }
+}
+
 impl NormOptions {
     /// Checks the accuracy, and returns the other options.
     pub(crate) fn checked(&self) -> Result<SpectrumOptions, InputError> {
@@ -48,10 +56,6 @@ impl NormOptions {
             let problem = format!("must be from 1e-15 to below 1, but is {:e}", self.accuracy);
             return Err(InputError::value("the accuracy", problem));
         }
-        Ok(SpectrumOptions {
-            tolerance: self.tolerance,
-            balance: self.balance,
-            boundary: self.boundary,
-        })
+        Ok(self.into())
     }
 }

@@ -8,8 +8,10 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::algebra::difference;
+use crate::random::testing::{any_options, draw};
 use crate::response::frequency_response;
 use crate::response::tests::{assert_close, dense, fraction, hidden, mixed, polynomial, sampled};
+use crate::structure::{is_proper, is_stable};
 use crate::{DescriptorSystem, Error, Sampling};
 
 /// The H∞, L∞, H2 and L2 norms.
@@ -170,4 +172,43 @@ fn crossings_in_both_time_domains() {
     let system = polynomial(&[1.0, 1.0]).with_sampling(Sampling::Discrete { period: 2.0 }).unwrap();
     assert_close(&crossings(system, 1.0).unwrap(), &[PI / 3.0], 1e-13);
     assert!(matches!(crossings(polynomial(&[1.0, 1.0]), 1.0), Err(Error::Improper { .. })));
+}
+
+#[test]
+fn slow_modes_behind_fast_ones_have_gramians() {
+    // The modes s² + 0.28 s + 1 and s² + 250 s + 5e9. The fast one changes the norms by below 1e-6.
+    let den = [1.0, 250.28, 5e9 + 71.0, 1.4e9 + 250.0, 5e9];
+    let (stiff, slow) = (fraction(&[5e9], &den), fraction(&[1.0], &[1.0, 0.28, 1.0]));
+    let options = NormOptions::default();
+    let expected = hankel_singular_values(&slow, &options).unwrap().values;
+    assert_close(&hankel_singular_values(&stiff, &options).unwrap().values[..2], &expected, 1e-6);
+    assert_close(&norms(&stiff), &norms(&slow), 1e-6);
+    let both = gramians(&stiff, &options).unwrap();
+    let values = singular_values(&both.observability_factor.t().dot(&both.controllability_factor));
+    assert_close(values.unwrap().iter().take(2), &expected, 1e-6);
+    let energy = frobenius_norm(&stiff.c().dot(&both.controllability_factor));
+    assert_close(&[energy], &[norms(&slow)[2]], 1e-6);
+}
+
+#[test]
+fn with_one_boundary_a_finite_norm_means_stable() {
+    let options = NormOptions::default();
+    for damping in [1e-6, 1e-10, 0.0, -1e-10] {
+        let system = fraction(&[1.0], &[1.0, 2.0 * damping, 1.0]);
+        assert_eq!(norms(&system)[0].is_finite(), damping > 0.0);
+        assert_eq!(is_stable(&system, &(&options).into()), Ok(damping > 0.0));
+        assert_eq!(is_stable(&system, &Default::default()), Ok(damping > 1e-8));
+    }
+}
+
+#[test]
+fn the_norms_and_the_predicates_see_through_the_same_hidden_parts() {
+    for seed in 0..48 {
+        let drawn = any_options(seed, 2, 2).uncontrollable(2).unobservable_blocks(vec![2]);
+        let system = draw::<f64>(seed, &drawn.decades(3.0));
+        let reason = hinf_norm(&system, &NormOptions::default()).unwrap().unbounded;
+        let is_improper = matches!(reason, Some(Unbounded::Improper { .. }));
+        assert_eq!(is_proper(&system, &Default::default()), Ok(!is_improper));
+        assert_eq!(is_stable(&system, &Default::default()), Ok(reason.is_none()));
+    }
 }

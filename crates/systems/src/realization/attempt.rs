@@ -4,13 +4,10 @@ use dsys_linalg::{RankJudge, Scalar, Tolerance, frobenius_norm};
 use ndarray::Axis;
 
 use super::deflation::Deflation;
-use super::nondynamic::normalize_e;
+use super::nondynamic::{eliminate, normalize_e};
 use super::probes::pole_unit;
 use super::units::{Units, scale};
-use super::{
-    EShape, EliminationOptions, HiddenSide, Realization, RealizationOptions, Removed,
-    eliminate_nondynamic_modes,
-};
+use super::{EShape, EliminationOptions, HiddenSide, Realization, RealizationOptions, Removed};
 use crate::system::Parts;
 use crate::{DescriptorSystem, Error};
 
@@ -78,7 +75,7 @@ impl<T: Scalar> Attempt<'_, T> {
             return Ok(None);
         }
         let options = EliminationOptions::default().balance(false);
-        let dynamic = eliminate_nondynamic_modes(self.start, &options)?;
+        let (dynamic, _) = eliminate(self.start, &options, false)?;
         let mut parts = dynamic.system.parts();
         if self.options.balance && parts.e.is_none() {
             parts.balance(self.options.tolerance)?;
@@ -105,7 +102,7 @@ impl<T: Scalar> Attempt<'_, T> {
         let shape = if wants_identity { EShape::Diagonal } else { self.options.shape };
         let options =
             EliminationOptions::default().tolerance(tolerance).balance(false).shape(shape);
-        let dynamic = eliminate_nondynamic_modes(&parts.finish()?, &options)?;
+        let (dynamic, _) = eliminate(&parts.finish()?, &options, false)?;
         result.nondynamic += dynamic.removed;
         result.rank_gap = result.rank_gap.merge(dynamic.rank_gap);
         let mut e = dynamic.system.e_or_identity().into_owned();

@@ -9,6 +9,7 @@ use dsys_pencil::splitting::{
 use ndarray::{Array2, Axis};
 use serde::{Deserialize, Serialize};
 
+use super::checked::{CLEAR_GAP, Equivalent, checked};
 use crate::system::{Parts, setters};
 use crate::{DescriptorSystem, Error};
 
@@ -94,6 +95,18 @@ pub struct AdditiveDecomposition<T = f64> {
     pub rank_gap: RankGap,
 }
 
+impl<T: Scalar> Equivalent<T> for AdditiveDecomposition<T> {
+    const NAME: &'static str = "the sum of the two terms";
+
+    fn realization(&self) -> Result<DescriptorSystem<T>, Error> {
+        &self.first + &self.second
+    }
+
+    fn rank_gap(&self) -> RankGap {
+        self.rank_gap
+    }
+}
+
 /// The decomposition `G = G₁ + G₂` into terms without a common eigenvalue.
 ///
 /// An ordered Schur form is decoupled by a pair of Sylvester equations, in O(n³) (Kågström and Van
@@ -103,7 +116,11 @@ pub struct AdditiveDecomposition<T = f64> {
 /// realize goes with those; [`eliminate_nondynamic_modes`](super::eliminate_nondynamic_modes)
 /// beforehand moves it into `D`.
 ///
+/// Where finite and infinite eigenvalues are hard to tell apart, the sum of the terms is checked
+/// against `G` as that function checks its result.
+///
 /// # Errors
+/// [`Error::Inaccurate`] if that check fails;
 /// [`Error::Pencil`] for a singular pencil, for spectra too close for the condition limit, or for
 /// a pole on the boundary with [`BoundaryRule::Refuse`]; [`Error::Input`] for a bad option.
 ///
@@ -122,6 +139,19 @@ pub struct AdditiveDecomposition<T = f64> {
 /// ```
 #[doc(alias("gsdec", "stabsep", "TB01KD"))]
 pub fn additive_decomposition<T: Scalar>(
+    system: &DescriptorSystem<T>,
+    options: &DecompositionOptions,
+) -> Result<AdditiveDecomposition<T>, Error> {
+    let result = decompose(system, options)?;
+    if result.rank_gap.ratio() >= CLEAR_GAP {
+        return Ok(result);
+    }
+    let unbalanced = || decompose(system, &options.clone().balance(false));
+    Ok(checked(system, options.tolerance, result, options.balance.then_some(unbalanced))?.0)
+}
+
+/// The [`additive_decomposition`], unchecked.
+pub(crate) fn decompose<T: Scalar>(
     system: &DescriptorSystem<T>,
     options: &DecompositionOptions,
 ) -> Result<AdditiveDecomposition<T>, Error> {

@@ -49,8 +49,12 @@ pub struct Realization<T = f64> {
     pub unobservable: Removed,
     /// The non-dynamic modes that were removed.
     pub nondynamic: usize,
-    /// The states that stay although the rank decisions would remove them, because the response
-    /// would change. If there are any, the order may exceed the least one by as many.
+    /// The states that may be too many or too few, as far as the reductions that were tried tell;
+    /// 0 if the order is clear, and for any tolerance but the default.
+    ///
+    /// It counts states that stay although a rank decision would remove them, and states whose
+    /// removal changed the response by more than rounding explains. Only in the second case can the
+    /// order be too low, and [`residual`](Self::residual) then exceeds 1e-10.
     pub in_doubt: usize,
     /// The largest relative error of the response, at points across the range of the poles. Where
     /// the response is lost in the rounding of the given data, it is relative to a higher level.
@@ -76,8 +80,8 @@ pub struct Realization<T = f64> {
 ///    tolerance that has the last word. States somewhat above the threshold go as well if the
 ///    response stays the same to rounding or to a relative 1e-10. If it suffers more at the
 ///    threshold, a scaling fitted to the response is tried too. States whose removal would change it
-///    by more than 1e-6, and more than rounding does, stay, and
-///    [`Realization::in_doubt`] counts them.
+///    by more than 1e-6, and more than rounding does, stay. [`Realization::in_doubt`] counts
+///    them, and also those that went or stayed at an error between the two levels.
 ///
 /// The cost is O(n³): two to four eigenvalue decompositions, and several times as many where the
 /// first reduction is refused. The result is the same on every call.

@@ -9,6 +9,7 @@
 //! | [`additive_decomposition`] | `G = G₁ + G₂` by the location of the poles. |
 
 mod attempt;
+mod checked;
 mod decomposition;
 mod deflation;
 mod minimal;
@@ -21,6 +22,8 @@ mod search;
 mod tests;
 mod units;
 
+pub(crate) use checked::CLEAR_GAP;
+pub(crate) use decomposition::decompose;
 pub use decomposition::{
     AdditiveDecomposition, DecompositionOptions, PoleGroup, additive_decomposition,
 };
@@ -31,4 +34,4 @@ pub use nondynamic::{
     standard_form,
 };
 pub use options::{HiddenSide, RealizationOptions};
-pub(crate) use probes::pole_unit;
+pub(crate) use probes::{fitted_scales, pole_unit, uncertainty_at};

@@ -8,6 +8,7 @@ use dsys_pencil::forms::{CoordinateOptions, RankMethod, Transformed, svd_coordin
 use ndarray::{Array1, Array2, ArrayRef2, Axis, s};
 use serde::{Deserialize, Serialize};
 
+use super::checked::{Equivalent, checked};
 use crate::structure::{SpectrumOptions, poles, require_regular};
 use crate::system::{Parts, setters, unless_cancelled};
 use crate::{DescriptorSystem, Error};
@@ -58,6 +59,8 @@ pub struct DynamicRealization<T = f64> {
     pub rank_e: usize,
     /// The number of non-dynamic modes that were removed.
     pub removed: usize,
+    /// The largest relative error of the response, as in [`Realization`](super::Realization).
+    pub residual: f64,
     /// The narrowest gap of the rank decisions.
     pub rank_gap: RankGap,
 }
@@ -76,8 +79,34 @@ pub struct StandardForm<T = f64> {
     /// `P` in `ξ = P x`, with `P X = I` and `P U = 0`. It depends on `E x` alone, so `X P x + U u`
     /// is the consistent state to which any `x` jumps.
     pub state_from_x: Array2<T>,
+    /// The largest relative error of the response, as in [`Realization`](super::Realization).
+    pub residual: f64,
     /// The narrowest gap of the rank decisions.
     pub rank_gap: RankGap,
+}
+
+impl<T: Scalar> Equivalent<T> for DynamicRealization<T> {
+    const NAME: &'static str = "the response without non-dynamic modes";
+
+    fn realization(&self) -> Result<DescriptorSystem<T>, Error> {
+        Ok(self.system.clone())
+    }
+
+    fn rank_gap(&self) -> RankGap {
+        self.rank_gap
+    }
+}
+
+impl<T: Scalar> Equivalent<T> for StandardForm<T> {
+    const NAME: &'static str = "the response of the standard form";
+
+    fn realization(&self) -> Result<DescriptorSystem<T>, Error> {
+        Ok(self.system.clone())
+    }
+
+    fn rank_gap(&self) -> RankGap {
+        self.rank_gap
+    }
 }
 
 /// Removes the non-dynamic modes, the infinite blocks of size 1, and keeps the transfer matrix.
@@ -95,8 +124,13 @@ pub struct StandardForm<T = f64> {
 /// cancels to rounding level is set to zero, so a strictly proper system shows as one. A system
 /// with `E = I` is returned as it is.
 ///
+/// The responses are then compared at up to eight points across the range of the poles, which takes
+/// an eigenvalue problem and two factorizations a point. With the default tolerance, an error above
+/// 1e-6 leads to a second try without balancing.
+///
 /// # Errors
-/// [`Error::Pencil`] for a singular pencil, [`Error::Input`] for a tolerance out of range.
+/// [`Error::Inaccurate`] if that error remains and the rank decisions were close, [`Error::Pencil`]
+/// for a singular pencil, [`Error::Input`] for a tolerance out of range.
 ///
 /// # Examples
 /// ```
@@ -116,7 +150,9 @@ pub fn eliminate_nondynamic_modes<T: Scalar>(
     system: &DescriptorSystem<T>,
     options: &EliminationOptions,
 ) -> Result<DynamicRealization<T>, Error> {
-    Ok(eliminate(system, options, false)?.0)
+    let (result, residual) =
+        with_residual(system, options, |options| Ok(eliminate(system, options, false)?.0))?;
+    Ok(DynamicRealization { residual, ..result })
 }
 
 /// The ordinary state-space form, with `E = I`, of a realization of index at most 1.
@@ -132,11 +168,35 @@ pub fn standard_form<T: Scalar>(
     system: &DescriptorSystem<T>,
     options: &EliminationOptions,
 ) -> Result<StandardForm<T>, Error> {
+    let (result, residual) = with_residual(system, options, |options| explicit(system, options))?;
+    Ok(StandardForm { residual, ..result })
+}
+
+/// Computes a result, and checks it unless `E = I` left nothing to do.
+fn with_residual<T: Scalar, R: Equivalent<T>>(
+    system: &DescriptorSystem<T>,
+    options: &EliminationOptions,
+    compute: impl Fn(&EliminationOptions) -> Result<R, Error>,
+) -> Result<(R, f64), Error> {
+    let result = compute(options)?;
+    if system.e().is_none() {
+        return Ok((result, 0.0));
+    }
+    let unbalanced = || compute(&options.clone().balance(false));
+    checked(system, options.tolerance, result, options.balance.then_some(unbalanced))
+}
+
+/// The [`standard_form`], unchecked.
+fn explicit<T: Scalar>(
+    system: &DescriptorSystem<T>,
+    options: &EliminationOptions,
+) -> Result<StandardForm<T>, Error> {
     let (outputs, options) = (system.outputs(), options.clone().shape(EShape::Identity));
     let (reduced, state_from_x) = eliminate(system, &options, true)?;
     if reduced.system.order() > reduced.rank_e {
-        let structure = SpectrumOptions::default().tolerance(options.tolerance).balance(false);
-        let infinite_poles = poles(&reduced.system, &structure)?.infinite().max(1);
+        let structure =
+            SpectrumOptions::default().tolerance(options.tolerance).balance(options.balance);
+        let infinite_poles = poles(system, &structure)?.infinite().max(1);
         return Err(Error::Improper { infinite_poles });
     }
     let Parts { a, e, b, c, d, sampling } = reduced.system.parts();
@@ -149,12 +209,14 @@ pub fn standard_form<T: Scalar>(
         x_from_state,
         x_from_input,
         state_from_x,
+        residual: 0.0,
         rank_gap: reduced.rank_gap,
     })
 }
 
-/// With `maps`, the given states become further outputs, and the map to the new ones is returned.
-fn eliminate<T: Scalar>(
+/// The elimination, unchecked. With `maps`, the given states become further outputs, and the map to
+/// the new ones is returned.
+pub(super) fn eliminate<T: Scalar>(
     system: &DescriptorSystem<T>,
     options: &EliminationOptions,
     maps: bool,
@@ -174,7 +236,9 @@ fn eliminate<T: Scalar>(
     let Some(e) = &parts.e else {
         let (system, rank_gap) = (parts.finish()?, RankGap::default());
         let unit = identity(if maps { order } else { 0 });
-        return Ok((DynamicRealization { system, rank_e: order, removed: 0, rank_gap }, unit));
+        let whole =
+            DynamicRealization { system, rank_e: order, removed: 0, residual: 0.0, rank_gap };
+        return Ok((whole, unit));
     };
     let method =
         if options.shape == EShape::Triangular { RankMethod::PivotedQr } else { RankMethod::Svd };
@@ -190,7 +254,8 @@ fn eliminate<T: Scalar>(
     if options.shape == EShape::Identity {
         state_from_x *= &normalize_e(&mut reduced, rank_e).insert_axis(Axis(1));
     }
-    Ok((DynamicRealization { system: reduced.finish()?, rank_e, removed, rank_gap }, state_from_x))
+    let system = reduced.finish()?;
+    Ok((DynamicRealization { system, rank_e, removed, residual: 0.0, rank_gap }, state_from_x))
 }
 
 /// The Schur complement of a triangular diagonal block of `A`, whose rows and columns are zero in

@@ -6,8 +6,8 @@
 //! what rounding the single entries of the given matrices does to it.
 
 use dsys_linalg::{
-    Complex64, Lu, Scalar, frobenius_norm, identity, max_norm, nearest_power_of_two, product,
-    to_complex,
+    Complex64, Lu, Scalar, Tolerance, frobenius_norm, identity, max_norm, nearest_power_of_two,
+    product, to_complex,
 };
 use ndarray::{Array1, Array2, Axis};
 
@@ -17,6 +17,9 @@ use crate::{DescriptorSystem, Error, Sampling};
 
 /// The error that is accepted, relative to the response.
 pub(super) const ACCEPTED_ERROR: f64 = 1e-6;
+
+/// The error that raises no doubt.
+pub(super) const SOUND_ERROR: f64 = 1e-10;
 
 /// The relative error of each given entry that counts as rounding.
 const ROUNDING: f64 = 100.0 * f64::EPSILON;
@@ -44,6 +47,13 @@ pub(super) struct Verdict {
     pub(super) excess: f64,
 }
 
+impl Verdict {
+    /// Whether rounding explains the errors, be it that of the reduction or that of the data.
+    pub(super) fn is_sound(self) -> bool {
+        self.error <= SOUND_ERROR || self.excess <= 1.0
+    }
+}
+
 struct Probe {
     point: Complex64,
     value: Array2<Complex64>,
@@ -67,6 +77,12 @@ impl Probes {
         &self,
         system: &DescriptorSystem<T>,
     ) -> Option<DescriptorSystem<T>> {
+        let mut parts = system.parts();
+        parts.scale_states(&self.scales(system));
+        parts.finish().ok()
+    }
+
+    fn scales<T: Scalar>(&self, system: &DescriptorSystem<T>) -> Array1<f64> {
         let center = center(system);
         // The square root of a Gramian's diagonal entry, as far as these points tell.
         let energy = |side: usize, state: usize| {
@@ -75,16 +91,7 @@ impl Probes {
             self.0.iter().map(share).fold(0.0, f64::hypot)
         };
         let scales = (0..system.order()).map(|k| energy(0, k).sqrt() / energy(1, k).sqrt());
-        let scales =
-            Array1::from_iter(scales.map(|scale| T::from_real(nearest_power_of_two(scale))));
-        let (mut parts, column) = (system.parts(), scales.view().insert_axis(Axis(1)));
-        for matrix in [&mut parts.a, &mut parts.b].into_iter().chain(&mut parts.e) {
-            *matrix /= &column;
-        }
-        for matrix in [&mut parts.a, &mut parts.c].into_iter().chain(&mut parts.e) {
-            *matrix *= &scales;
-        }
-        parts.finish().ok()
+        scales.map(nearest_power_of_two).collect()
     }
 
     pub(super) fn compare<T: Scalar>(&self, other: &DescriptorSystem<T>) -> Verdict {
@@ -147,6 +154,21 @@ impl Probe {
             [0, 1].map(|axis| certain.fold_axis(Axis(axis), 0.0, |x: &f64, y| x.max(*y)));
         Array2::from_shape_fn(certain.dim(), |(i, j)| rows[i].min(columns[j]))
     }
+}
+
+/// The scales of the states of a balanced system that make each as excited as it is visible.
+pub(crate) fn fitted_scales<T: Scalar>(system: &DescriptorSystem<T>) -> Result<Array1<f64>, Error> {
+    Ok(Probes::new(system)?.scales(system))
+}
+
+/// How far each entry of `G` at a point moves when the nonzero data are rounded.
+pub(crate) fn uncertainty_at<T: Scalar>(
+    system: &DescriptorSystem<T>,
+    point: Complex64,
+) -> Result<Array2<f64>, Error> {
+    let mut parts = system.parts();
+    parts.balance(Tolerance::relative(0.0))?;
+    Ok(Probe::new(&parts.finish()?, point)?.uncertainty)
 }
 
 /// Points whose distances from `s = 0` or `z = 1` cover those of the poles.

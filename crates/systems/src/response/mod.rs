@@ -28,7 +28,7 @@ pub use frequency::{Evaluator, FrequencyResponse, frequency_response};
 pub(crate) use frequency::{boundary_point, boundary_points};
 pub use grids::{frequency_grid, time_grid};
 pub(crate) use hessenberg::{HessenbergSystem, in_range, times_complex};
-pub(crate) use modal::{Decoupled, Modal};
+pub(crate) use modal::{Decoupled, Modal, balanced_with_factors};
 pub use point::{dc_gain, evaluate};
 pub use simulation::{
     Interpolation, SimulationOptions, Trajectory, forced_response, initial_response,

@@ -110,7 +110,8 @@ pub fn is_proper<T: Scalar>(
 }
 
 /// Whether the transfer matrix is proper and has only stable poles. Hidden modes do not count; for
-/// *internal* stability, see [`Spectrum::is_stable`].
+/// *internal* stability, see [`Spectrum::is_stable`]. The default boundary is wider than that of
+/// the [norms](crate::norms#norms-and-the-predicates).
 ///
 /// # Errors
 /// Those of [`mcmillan_degree`].

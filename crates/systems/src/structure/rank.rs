@@ -11,6 +11,7 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::spectrum::system_pencil;
+use crate::realization::CLEAR_GAP;
 use crate::system::setters;
 use crate::{DescriptorSystem, Error};
 
@@ -60,13 +61,49 @@ pub fn normal_rank<T: Scalar>(
 ) -> Result<NormalRank, Error> {
     let RankOptions { tolerance, balance, ref points } = *options;
     let regularity = require_regular(system, tolerance, balance)?;
-    let scaling = (balance && tolerance.absolute == 0.0).then_some(tolerance);
+    let scales = balance && tolerance.absolute == 0.0;
+    let compute = |scales| pencil_rank(system, tolerance, scales, points);
+    let pencil = unless_rank_is_lost(system, scales, compute, |&found| found)?;
+    let rank = pencil.rank.saturating_sub(system.order());
+    Ok(NormalRank { rank, rank_gap: pencil.rank_gap.merge(regularity) })
+}
+
+/// Examines the system pencil, with scaling if it `scales`. Scaling a stiff model can sink what
+/// matters, so a deficient rank that is close, or below the order, yields to a higher one without it.
+pub(super) fn unless_rank_is_lost<T: Scalar, R>(
+    system: &DescriptorSystem<T>,
+    scales: bool,
+    examine: impl Fn(bool) -> Result<R, Error>,
+    rank_of: impl Fn(&R) -> NormalRank,
+) -> Result<R, Error> {
+    let first = examine(scales)?;
+    let NormalRank { rank, rank_gap } = rank_of(&first);
+    let is_deficient = rank < system.order() + system.inputs().min(system.outputs());
+    if scales
+        && (rank < system.order() || is_deficient && rank_gap.ratio() < CLEAR_GAP)
+        && let Ok(plain) = examine(false)
+        && rank_of(&plain).rank > rank
+        && rank_of(&plain).rank_gap.ratio() >= CLEAR_GAP
+    {
+        return Ok(plain);
+    }
+    Ok(first)
+}
+
+/// The normal rank of the system pencil.
+fn pencil_rank<T: Scalar>(
+    system: &DescriptorSystem<T>,
+    tolerance: Tolerance,
+    scales: bool,
+    points: &[Complex64],
+) -> Result<NormalRank, Error> {
+    let scaling = scales.then_some(tolerance);
     let [mut a, mut e] = system_pencil(system, scaling)?;
-    if scaling.is_some() {
+    if scales {
         let balanced = balance_pencil(&a, &e, &BalanceOptions::default().tolerance(tolerance))?;
         (a, e) = (balanced.a, balanced.e);
     }
-    let pencil = if points.is_empty() {
+    Ok(if points.is_empty() {
         let options = FormOptions::default().tolerance(tolerance).q(false).z(false);
         let form = staircase(&a, &e, StaircaseMode::Plain, &options)?;
         NormalRank { rank: a.ncols() - form.right_indices.len(), rank_gap: form.rank_gap }
@@ -75,9 +112,7 @@ pub fn normal_rank<T: Scalar>(
         let samples = samples.collect::<Result<Vec<_>, _>>()?;
         let merit = |x: &NormalRank| (x.rank, x.rank_gap.ratio().to_bits());
         samples.iter().copied().fold(samples[0], |x, y| if merit(&y) > merit(&x) { y } else { x })
-    };
-    let rank = pencil.rank.saturating_sub(system.order());
-    Ok(NormalRank { rank, rank_gap: pencil.rank_gap.merge(regularity) })
+    })
 }
 
 fn rank_at<T: Scalar>(

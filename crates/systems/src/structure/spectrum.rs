@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::BoundaryOptions;
 use super::boundary::Pencil;
+use super::rank::{NormalRank, unless_rank_is_lost};
 use crate::system::{Parts, setters, times_power_of_two};
 use crate::{DescriptorSystem, Error};
 
@@ -205,8 +206,13 @@ pub fn zeros<T: Scalar>(
     system: &DescriptorSystem<T>,
     options: &SpectrumOptions,
 ) -> Result<Spectrum, Error> {
-    let [a, e] = system_pencil(system, options.scales().then_some(options.tolerance))?;
-    pencil_spectrum(&a, &e, &Region::stable(system.sampling().domain()), options)
+    let spectrum = |balance: bool| {
+        let options = options.clone().balance(balance);
+        let [a, e] = system_pencil(system, options.scales().then_some(options.tolerance))?;
+        pencil_spectrum(&a, &e, &Region::stable(system.sampling().domain()), &options)
+    };
+    let rank = |found: &Spectrum| NormalRank { rank: found.pencil_rank, rank_gap: found.rank_gap };
+    unless_rank_is_lost(system, options.scales(), spectrum, rank)
 }
 
 /// The system pencil; scaled, if there is a tolerance to scale for.

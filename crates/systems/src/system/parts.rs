@@ -4,7 +4,7 @@ use dsys_linalg::{
     Scalar, Tolerance, block_diagonal, block_matrix, check, column_major, identity, zeros,
 };
 use dsys_pencil::forms::{BalanceOptions, PortScaling, Transformed, balance_system};
-use ndarray::{Array1, Array2, ArrayRef2, Axis};
+use ndarray::{Array1, Array2, ArrayRef2, Axis, Zip};
 
 use super::{DescriptorSystem, Sampling};
 use crate::Error;
@@ -50,6 +50,15 @@ impl<T: Scalar> Parts<T> {
         // The units of inputs and outputs had no say, and are restored.
         self.scale_ports(&scaled.outputs.recip(), &scaled.inputs.recip());
         Ok(scaled.right)
+    }
+
+    /// The diagonal similarity for which the old states are `scales` times the new ones.
+    pub(crate) fn scale_states(&mut self, scales: &Array1<f64>) {
+        for matrix in [&mut self.a].into_iter().chain(&mut self.e) {
+            Zip::indexed(matrix).for_each(|(i, j), x| *x = x.mul_real(scales[j] / scales[i]));
+        }
+        Zip::indexed(&mut self.b).for_each(|(i, _), x| *x = x.div_real(scales[i]));
+        Zip::indexed(&mut self.c).for_each(|(_, j), x| *x = x.mul_real(scales[j]));
     }
 
     /// Multiplies the rows of `C` and the columns of `B`, and leaves `D` as it is.

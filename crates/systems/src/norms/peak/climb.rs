@@ -13,7 +13,7 @@ const RESOLUTION: f64 = 5e-7;
 const GOLDEN: f64 = 0.381_966_011_250_105;
 
 /// The local maximum uphill of `start`. `reach` is the distance over which the curve can turn.
-pub(super) fn climb(
+pub(crate) fn climb(
     mut sample: impl FnMut(f64) -> Result<Sample, Error>,
     reach: impl Fn(f64) -> f64,
     start: Sample,

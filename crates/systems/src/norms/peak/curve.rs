@@ -11,47 +11,47 @@ use crate::{Error, Sampling};
 
 /// A point of the curve.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sample {
-    pub(super) at: f64,
-    pub(super) gain: f64,
+pub(crate) struct Sample {
+    pub(crate) at: f64,
+    pub(crate) gain: f64,
 }
 
 impl Sample {
     /// The higher of both; `self` in a tie.
-    pub(super) fn higher(self, other: Self) -> Self {
+    pub(crate) fn higher(self, other: Self) -> Self {
         if other.gain > self.gain { other } else { self }
     }
 }
 
 /// What the poles and the symmetries say of the curve without evaluating it.
 #[derive(Clone, Copy)]
-pub(super) struct Shape<'a> {
-    pub(super) poles: &'a [Complex64],
-    pub(super) is_discrete: bool,
+pub(crate) struct Shape<'a> {
+    pub(crate) poles: &'a [Complex64],
+    pub(crate) is_discrete: bool,
     /// Whether the data are real, and the curve an even function.
-    pub(super) is_even: bool,
+    pub(crate) is_even: bool,
 }
 
 impl Shape<'_> {
-    pub(super) fn point(&self, at: f64) -> Complex64 {
+    pub(crate) fn point(&self, at: f64) -> Complex64 {
         if self.is_discrete { Complex64::cis(at) } else { Complex64::new(0.0, at) }
     }
 
     /// The distance to the nearest pole, over which the curve can change its course.
-    pub(super) fn reach(&self, at: f64) -> f64 {
+    pub(crate) fn reach(&self, at: f64) -> f64 {
         let (point, most) = (self.point(at), if self.is_discrete { 1.0 } else { f64::MAX });
         self.poles.iter().map(|pole| (pole - point).l1_norm()).fold(most, f64::min)
     }
 
     /// The frequency of least modulus with the same gain, not negative if the curve is even.
-    pub(super) fn principal(&self, at: f64) -> f64 {
+    pub(crate) fn principal(&self, at: f64) -> f64 {
         let at = if self.is_discrete && at.abs() > PI { at - TAU * (at / TAU).round() } else { at };
         if self.is_even { at.abs() } else { at }
     }
 }
 
 /// The frequency of the point of the boundary that is nearest to a pole.
-pub(super) fn frequency_of(sampling: Sampling, pole: Complex64) -> f64 {
+pub(crate) fn frequency_of(sampling: Sampling, pole: Complex64) -> f64 {
     if sampling == Sampling::Continuous { pole.im } else { pole.arg() }
 }
 

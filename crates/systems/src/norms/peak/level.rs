@@ -4,14 +4,15 @@ use std::f64::consts::PI;
 
 use dsys_linalg::{
     Complex64, Lu, Scalar, adjoint, block_diagonal, block_matrix, eigenvalues, frobenius_norm,
-    gemm, generalized_eigenvalues, identity, nearest_power_of_two, product, singular_values, zeros,
+    gemm, generalized_eigenvalues, identity, nearest_power_of_two, singular_values, zeros,
 };
 use dsys_pencil::even::{EvenOptions, even_eigenvalues, hamiltonian_eigenvalues};
 use ndarray::{Array2, s};
 
 use super::curve::{Curve, Shape};
+use crate::Error;
+use crate::discretization::{MobiusMap, substitute_explicitly};
 use crate::system::Parts;
-use crate::{Error, Sampling};
 
 /// The factor by which forming the Hamiltonian matrix may magnify the errors in `A`.
 const GROWTH_LIMIT: f64 = 1e5;
@@ -49,7 +50,7 @@ impl<'a> LevelSet<'a> {
             if first > last {
                 (parts.a, parts.b, origin) = (-parts.a, -parts.b, PI);
             }
-            parts = cayley_transform(parts)?;
+            parts = substitute_explicitly(parts, &MobiusMap::cayley(1.0)?.inverse())?;
         }
         let (unit, coupling) = normalize(&mut parts, level);
         let (values, is_structured) = spectrum(&parts, coupling)?;
@@ -117,15 +118,6 @@ pub(crate) fn between(low: f64, high: f64) -> Option<f64> {
         0.5 * low + 0.5 * high
     };
     (low < point && point < high).then_some(point)
-}
-
-/// `G((1 + s)/(1 − s))`, with `E = I`.
-fn cayley_transform<T: Scalar>(Parts { a, e, b, c, d, .. }: Parts<T>) -> Result<Parts<T>, Error> {
-    let e = e.unwrap_or_else(|| identity(a.nrows()));
-    let lu = Lu::new(&(&a + &e))?;
-    let (a, b) = (lu.solve(&(a - &e))?, lu.solve(&b)?);
-    let (d, c) = (d - product(&c, &b)?, product(&c, &lu.solve(&(&e + &e))?)?);
-    Ok(Parts { a, e: None, b, c, d, sampling: Sampling::Continuous })
 }
 
 /// Scales the system so that the level is 1, `A` and `E` have norms near 1, and `B` and `C` like

@@ -15,8 +15,9 @@ use super::{NormOptions, Unbounded};
 use crate::response::{Modal, boundary_point, evaluate};
 use crate::system::Parts;
 use crate::{DescriptorSystem, Error, Sampling};
-use climb::climb;
-use curve::{Curve, Sample, largest_gain};
+pub(crate) use climb::climb;
+use curve::{Curve, largest_gain};
+pub(crate) use curve::{Sample, Shape, frequency_of};
 use level::LevelSet;
 pub(crate) use level::{between, near_axis};
 
@@ -153,7 +154,7 @@ fn peak_gain<T: Scalar>(
     if let Some(reason) = unbounded {
         let at = match reason {
             Unbounded::PoleOnBoundary { pole } | Unbounded::Unstable { pole } => {
-                curve::frequency_of(sampling, pole)
+                frequency_of(sampling, pole)
             }
             _ => f64::INFINITY,
         };

@@ -1,5 +1,6 @@
+use dsys_linalg::random::Sampler;
 use dsys_linalg::{Complex64, Scalar, Tolerance};
-use ndarray::{Array2, array};
+use ndarray::{Array1, Array2, array};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -190,4 +191,20 @@ fn the_predicates_look_past_hidden_modes() {
         let g = &draw::<f64>(seed, &RandomOptions::default());
         assert_eq!(is_stable(&(g * &integrator / g).unwrap(), &options), Ok(false));
     }
+}
+
+#[test]
+fn an_order_is_right_or_in_doubt() {
+    let mut sampler = Sampler::new(3);
+    let mut doubted = 0;
+    for _ in 0..40 {
+        let poles = Array1::from_shape_simple_fn(8, || -10_f64.powf(sampler.uniform(-6.0..6.0)));
+        let [b, c] = [(); 2].map(|()| sampler.matrix::<f64>(1, 8) * poles.mapv(|x| (-x).sqrt()));
+        let g = strictly_proper(Array2::from_diag(&poles), b.reversed_axes(), c);
+        let reduced = minimal(&(&g + &g).unwrap());
+        assert!(reduced.system.order().abs_diff(8) <= reduced.in_doubt);
+        assert!(reduced.residual <= 1e-10 || reduced.in_doubt > 0);
+        doubted += usize::from(reduced.in_doubt > 0);
+    }
+    assert!(doubted > 0);
 }

@@ -1,4 +1,4 @@
-use dsys_linalg::{Complex64, Lu, Scalar, frobenius_norm, identity, to_complex};
+use dsys_linalg::{Complex64, Lu, Scalar, Tolerance, frobenius_norm, identity, to_complex};
 use ndarray::array;
 
 use crate::Error;
@@ -66,4 +66,16 @@ fn improper_and_singular_systems_have_no_standard_form() {
     let singular = singular.with_e(&array![[0.0]]).unwrap();
     let failure = standard_form(&singular, &EliminationOptions::default()).unwrap_err();
     assert!(matches!(failure, Error::Pencil(dsys_pencil::Error::SingularPencil { .. })));
+}
+
+#[test]
+fn a_mode_that_a_tolerance_drops_shows_in_the_residual() {
+    // 1/(s + 1) + 1/(1e-4 s + 1)
+    let system = strictly_proper(-identity::<f64>(2), array![[1.0], [1.0]], array![[1.0, 1.0]]);
+    let system = system.with_e(&array![[1.0, 0.0], [0.0, 1e-4]]).unwrap();
+    let whole = standard_form(&system, &EliminationOptions::default()).unwrap();
+    assert!(whole.system.order() == 2 && whole.residual < 1e-14);
+    let coarse = EliminationOptions::default().tolerance(Tolerance::absolute(1e-3));
+    let reduced = eliminate_nondynamic_modes(&system, &coarse).unwrap();
+    assert!(reduced.removed == 1 && reduced.residual > 0.1);
 }

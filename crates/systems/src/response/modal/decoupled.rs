@@ -12,6 +12,7 @@ use ndarray::{Array1, Array2, ArrayRef2, Axis, s};
 
 use super::Modal;
 use super::polynomial::Expansion;
+use crate::realization::CLEAR_GAP;
 use crate::response::in_range;
 use crate::structure::SpectrumOptions;
 use crate::system::Parts;
@@ -19,9 +20,6 @@ use crate::{DescriptorSystem, Error};
 
 /// `E` is inverted if that lets the errors in `A` grow by at most this many times the order.
 const GROWTH_LIMIT: f64 = 100.0;
-
-/// Rank decisions with a narrower gap than this are tried without balancing as well.
-const CLEAR_GAP: f64 = 1e5;
 
 /// A system whose states are `x = right ξ + U₀ u + U₁ u' + …`, where `ξ` obeys the equations of
 /// the finite part. In discrete time, shifts take the place of derivatives.
@@ -79,7 +77,7 @@ impl<T: Scalar> Decoupled<T> {
         system: &DescriptorSystem<T>,
         options: &SpectrumOptions,
     ) -> Result<Self, Error> {
-        let (given, scales) = balanced(system, options)?;
+        let (given, scales) = balanced_with_factors(system, options)?;
         let (finite, infinite) = match &given.e {
             Some(e) => split(&given.a, e, options)?,
             None => (Triangular::unitary(&given.a, None)?, None),
@@ -140,7 +138,8 @@ impl<T: Scalar> Modal<T> {
     }
 }
 
-fn balanced<T: Scalar>(
+/// The balanced system, and the factors of its equations and states.
+pub(crate) fn balanced_with_factors<T: Scalar>(
     system: &DescriptorSystem<T>,
     options: &SpectrumOptions,
 ) -> Result<(Parts<T>, [Array1<f64>; 2]), Error> {

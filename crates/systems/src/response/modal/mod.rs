@@ -15,7 +15,7 @@ use super::{HessenbergSystem, in_range};
 use crate::structure::{BoundaryOptions, Location, SpectrumOptions};
 use crate::system::Parts;
 use crate::{DescriptorSystem, Error, Region};
-pub(crate) use decoupled::Decoupled;
+pub(crate) use decoupled::{Decoupled, balanced_with_factors};
 
 /// `G(λ) = C (λE − A)⁻¹ B + D + P₁ λ + P₂ λ² + …`.
 #[derive(Clone, Debug)]
