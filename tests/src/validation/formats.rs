@@ -4,7 +4,7 @@ use anyhow::Result;
 use dsys_formats::{Matrices, ReadOptions, SYSTEM_NAMES};
 use serde_json::Value;
 
-use super::{Case, Suite};
+use super::{Case, Suite, slicot};
 use crate::fields::Fields;
 
 const SLICOT_MODELS: [&str; 8] =
@@ -14,12 +14,8 @@ const BIPS: &str = "data/mor/bips98_606";
 pub(super) fn run(suite: &mut Suite) {
     for name in SLICOT_MODELS {
         suite.case(&format!("formats/{name}"), |case| {
-            let mut model = read(case, &format!("data/slicot-mor/{name}.mat"))?;
-            if model.get("C").is_none() {
-                model.collocate_outputs()?;
-            }
-            let reference = case.json("data/slicot-mor/reference.json")?;
-            compare_size(case, &reference[name], &model)
+            let (model, reference) = slicot::load(case, name)?;
+            compare_size(case, &reference, &model)
         });
     }
     suite.case("formats/bips98_606", |case| {

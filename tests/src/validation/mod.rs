@@ -28,6 +28,7 @@ mod norms;
 mod nullspaces;
 mod realizations;
 mod regular_pencils;
+mod slicot;
 mod suite;
 
 pub use case::{Case, spectrum_distance};

@@ -3,7 +3,6 @@
 mod random;
 
 use anyhow::{Context, Result};
-use dsys_formats::{Matrices, ReadOptions, SYSTEM_NAMES};
 use dsys_linalg::{Complex64, frobenius_norm, zeros};
 use dsys_systems::algebra::conjugate;
 use dsys_systems::dissipativity::{
@@ -18,7 +17,7 @@ use dsys_systems::{DescriptorSystem, Tolerance};
 use ndarray::{Array2, array};
 use serde_json::Value;
 
-use super::{Case, Suite};
+use super::{Case, Suite, slicot};
 use crate::fields::Fields;
 
 type Check = fn(&mut Case, &Value) -> Result<()>;
@@ -28,7 +27,7 @@ pub(super) fn run(suite: &mut Suite) {
         suite.case(&format!("norms/{name}"), |case| benchmark_norms(case, name));
     }
     suite.case("norms/mna1", |case| {
-        let (model, reference) = benchmark(case, "mna1")?;
+        let (model, reference) = slicot::load(case, "mna1")?;
         let system = model.system::<f64>()?;
         let unbounded = hinf_norm(&system, &NormOptions::default())?.unbounded;
         case.equal("why H∞ is infinite", Some(Unbounded::Improper { degree: 1 }), unbounded);
@@ -37,7 +36,7 @@ pub(super) fn run(suite: &mut Suite) {
     #[cfg(feature = "sparse")]
     for name in ["mna1", "mna5"] {
         suite.case(&format!("norms/{name}, sparse"), |case| {
-            let (model, reference) = benchmark(case, name)?;
+            let (model, reference) = slicot::load(case, name)?;
             let system = model.sparse_system::<f64>()?;
             samples(case, &reference, |at| {
                 dsys_systems::response::sparse_frequency_response(&system, at)
@@ -94,17 +93,8 @@ fn leading(
     Ok(())
 }
 
-fn benchmark(case: &Case, name: &str) -> Result<(Matrices, Value)> {
-    let path = case.path(&format!("data/slicot-mor/{name}.mat"))?;
-    let mut model = Matrices::read(path, &SYSTEM_NAMES, &ReadOptions::default())?;
-    if model.get("C").is_none() {
-        model.collocate_outputs()?;
-    }
-    Ok((model, case.json("data/slicot-mor/reference.json")?[name].take()))
-}
-
 fn benchmark_norms(case: &mut Case, name: &str) -> Result<()> {
-    let (model, reference) = benchmark(case, name)?;
+    let (model, reference) = slicot::load(case, name)?;
     let (system, options) = (model.system::<f64>()?, NormOptions::default());
     // The references for tline agree among themselves only to 4e-9.
     let rtol = if name == "tline" { 1e-7 } else { 1e-8 };

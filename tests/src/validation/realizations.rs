@@ -2,7 +2,6 @@
 //! tolerances.
 
 use anyhow::Result;
-use dsys_formats::{Matrices, ReadOptions, SYSTEM_NAMES};
 use dsys_linalg::{Complex64, singular_values};
 use dsys_systems::DescriptorSystem;
 use dsys_systems::algebra::subsystem;
@@ -12,11 +11,11 @@ use dsys_systems::realization::{
     irreducible_realization, minimal_realization,
 };
 use dsys_systems::response::evaluate;
-use dsys_systems::structure::{Spectrum, analyze, poles, zeros};
+use dsys_systems::structure::{Spectrum, analyze, normal_rank, poles, zeros};
 use ndarray::Array2;
 use serde_json::Value;
 
-use super::{Case, Suite};
+use super::{Case, Suite, slicot};
 use crate::fields::Fields;
 
 type Check = fn(&mut Case, &Value) -> Result<()>;
@@ -41,6 +40,9 @@ const CASES: [(&str, Check); 15] = [
 
 const MODELS: [&str; 6] = ["building", "cdplayer", "heat", "tline", "iss", "mna1"];
 
+/// The 256 finite eigenvalues of mna1, and its 49 infinite blocks of size 2.
+const MNA1_DYNAMIC_ORDER: usize = 354;
+
 pub(super) fn run(suite: &mut Suite) {
     for (name, check) in CASES {
         suite.case(&format!("realizations/{name}"), |case| {
@@ -51,6 +53,7 @@ pub(super) fn run(suite: &mut Suite) {
     for name in MODELS {
         suite.case(&format!("realizations/slicot-mor/{name}"), |case| benchmark_model(case, name));
     }
+    suite.case("realizations/slicot-mor/mna1, structure", stiff_circuit);
 }
 
 /// Compares whichever of these keys the case has.
@@ -248,16 +251,35 @@ fn field(case: &mut Case, file: &Value) -> Result<()> {
     Ok(())
 }
 
+/// The entries of `E` span many decades, so fast modes are easily taken for infinite ones.
+fn stiff_circuit(case: &mut Case) -> Result<()> {
+    let (model, reference) = slicot::load(case, "mna1")?;
+    let system = model.system::<f64>()?;
+    case.equal("finite poles", 256, poles(&system, &Default::default())?.finite.len());
+    let rank = zeros(&system, &Default::default())?.pencil_rank;
+    case.equal("rank of the system pencil", system.order() + system.inputs(), rank);
+    case.equal("normal rank", 9, normal_rank(&system, &Default::default())?.rank);
+    let dynamic = eliminate_nondynamic_modes(&system, &Default::default())?.system;
+    case.equal("order without non-dynamic modes", MNA1_DYNAMIC_ORDER, dynamic.order());
+    let terms = additive_decomposition(&system, &Default::default())?;
+    case.equal("order of the proper term", 256, terms.first.order());
+    let sum = (&terms.first + &terms.second)?;
+    for (name, form) in [("without non-dynamic modes", dynamic), ("of the two terms", sum)] {
+        let mut error = 0.0_f64;
+        for sample in reference["sigma_max_samples"].list(|pair| pair.list(Fields::number))? {
+            let gain = singular_values(&evaluate(&form, Complex64::I * sample[0])?)?[0];
+            error = error.max((gain / sample[1] - 1.0).abs());
+        }
+        case.at_most(&format!("error of the gains {name}"), 1e-6, error);
+    }
+    Ok(())
+}
+
 /// A model keeps its reference gains, and a second copy of it in parallel adds no state.
 fn benchmark_model(case: &mut Case, name: &str) -> Result<()> {
-    let path = case.path(&format!("data/slicot-mor/{name}.mat"))?;
-    let mut model = Matrices::read(path, &SYSTEM_NAMES, &ReadOptions::default())?;
-    if model.get("C").is_none() {
-        model.collocate_outputs()?;
-    }
+    let (model, reference) = slicot::load(case, name)?;
     let system = model.system::<f64>()?;
     let minimal = minimal_realization(&system, &Default::default())?;
-    let reference = &case.json("data/slicot-mor/reference.json")?[name];
     let samples = match reference["sigma_max_samples"].list(|pair| pair.list(Fields::number)) {
         Ok(samples) => samples,
         Err(_) => {
@@ -269,8 +291,10 @@ fn benchmark_model(case: &mut Case, name: &str) -> Result<()> {
         let quantity = format!("order {}: gain at {:.2e} rad/s", minimal.system.order(), sample[0]);
         case.near(&quantity, sample[1], gain, 1e-6 * sample[1]);
     }
-    // No reduction of mna1 passes the check of its response, so it stays whole, and says so.
-    if minimal.in_doubt == 0 {
+    if name == "mna1" {
+        let surplus = minimal.system.order().saturating_sub(MNA1_DYNAMIC_ORDER);
+        case.at_least("states in doubt", surplus as f64, minimal.in_doubt as f64);
+    } else {
         let twice = minimal_realization(&(&system + &system)?, &Default::default())?;
         case.at_most("order of G + G", system.order() as f64, twice.system.order() as f64);
     }
