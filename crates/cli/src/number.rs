@@ -53,6 +53,12 @@ pub(crate) fn parse_positive(text: &str) -> Result<f64, &'static str> {
     value.ok_or("expected a positive number")
 }
 
+/// Parses a finite number such as `-2`, `3i` or `-1+2j`.
+pub(crate) fn parse_complex(text: &str) -> Result<Complex64, &'static str> {
+    let value = text.trim().parse().ok().filter(|value: &Complex64| value.is_finite());
+    value.ok_or("expected a number such as -2 or -1+3i")
+}
+
 /// Parses `LO:HI`.
 pub(crate) fn parse_range(text: &str) -> Result<[f64; 2], &'static str> {
     let end = |text: &str| text.trim().parse().ok().filter(|end: &f64| end.abs() <= 1e300);

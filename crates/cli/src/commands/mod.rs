@@ -9,6 +9,7 @@ mod gap;
 mod grid;
 mod minreal;
 mod norm;
+mod nullspace;
 mod pencil;
 mod plot;
 mod solve;
@@ -44,6 +45,8 @@ pub(crate) enum Command {
     /// Factor a transfer matrix: inner-outer, coprime or spectral
     #[command(subcommand)]
     Factor(factor::Command),
+    /// Find a minimal basis of the nullspace of a transfer matrix
+    Nullspace(nullspace::Arguments),
     /// Measure the ν-gap: how differently two systems behave under feedback, from 0 to 1
     Gap(gap::Arguments),
     /// Draw responses, poles and zeros of one model or several, as SVG
@@ -68,6 +71,7 @@ impl Command {
             Self::Discretize(arguments) => discretize::run(&arguments, console),
             Self::Dae(input) => dae::run(&input, console),
             Self::Factor(command) => factor::run(&command, console),
+            Self::Nullspace(arguments) => nullspace::run(&arguments, console),
             Self::Gap(arguments) => gap::run(&arguments, console),
             Self::Plot(command) => plot::run(&command, console),
             Self::Grid(command) => grid::run(command, console),

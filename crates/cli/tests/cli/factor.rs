@@ -76,3 +76,16 @@ fn the_gap_is_the_chordal_distance_unless_the_winding_differs() {
     assert!(sandbox.run("gap up.json zero.json", 0).stdout.contains("winding number"));
     sandbox.fails("gap lag.json row.json", 2, "1 by 2");
 }
+
+#[test]
+fn a_nullspace_basis_takes_the_form_that_is_asked_for() {
+    let sandbox = Sandbox::with(&[("g.json", ROW)]);
+    let basis = |flags| poles_and_zeros(&sandbox, &format!("nullspace g.json {flags}"));
+    assert_near(&basis("--poles -5"), json!([[[-5, 0]], []]));
+    assert_near(&basis("--inner"), json!([[[-10_f64.sqrt(), 0]], []]));
+    let result = sandbox.json("nullspace g.json --polynomial");
+    let entry = |key: &str, row: usize| result[key][row][0].as_f64().unwrap();
+    let ratios = [entry("N0", 0), entry("N1", 0), entry("N1", 1)].map(|x| x / entry("N0", 1));
+    assert_near(&json!([result["indices"], ratios]), json!([[1], [3, 1, 0]]));
+    assert_eq!(sandbox.json("nullspace g.json --left")["indices"], json!([]));
+}

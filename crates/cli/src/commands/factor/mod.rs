@@ -3,13 +3,14 @@
 mod inner_outer;
 mod normalized;
 
-use clap::Subcommand;
-use dsys_linalg::Scalar;
+use clap::{Args, Subcommand};
+use dsys_linalg::{Complex64, Scalar};
 use dsys_systems::DescriptorSystem;
 
 use crate::console::Console;
 use crate::failure::Failure;
 use crate::model::{describe, with_system};
+use crate::number::{self, parse_complex};
 use crate::report::Report;
 use crate::table::facts;
 
@@ -27,6 +28,26 @@ pub(crate) fn run(command: &Command, console: &mut Console) -> Result<Report, Fa
         Command::NormalizedCoprime(it) => {
             with_system!(it.input.load(console)?, |g| it.run(&g, console))
         }
+    }
+}
+
+/// Where the poles go that a method is free to choose.
+#[derive(Args)]
+pub(super) struct PoleFlags {
+    /// The poles to assign, such as -1,-2+3i,-2-3i
+    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true)]
+    #[arg(value_parser = parse_complex)]
+    pub(super) poles: Vec<Complex64>,
+    /// The largest real part of any other pole, or in discrete time its largest modulus
+    #[arg(long, value_name = "BOUND", allow_hyphen_values = true)]
+    pub(super) stability_degree: Option<f64>,
+}
+
+/// Warns of the poles of [`PoleFlags`] for which there was no room.
+pub(super) fn warn_of_unused(poles: &[Complex64], console: &mut Console) {
+    if !poles.is_empty() {
+        let list = Vec::from_iter(poles.iter().copied().map(number::complex)).join(", ");
+        console.warn(format_args!("more poles were given than can be assigned; unused: {list}"));
     }
 }
 
