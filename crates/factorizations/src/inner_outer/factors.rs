@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::{InnerCompletion, InnerOuterOptions, UnstablePoles, complete_inner};
 use crate::Error;
 use crate::evidence::{accept, all_pass_residual, product_residual};
-use crate::range::{CriticalZeros, Reduced, Split, ZeroSelection};
+use crate::range::{CriticalZeros, Reduced, Split, ZeroSelection, critical_zeros};
 
 pub(super) const IDENTITY: &str = "G = Gi Go with Gi~ Gi = I";
 
@@ -38,6 +38,8 @@ pub struct InnerOuter<T = f64> {
     /// The relative residual of the method's matrix equation; 0 if none was solved.
     #[doc(alias = "ricrez")]
     pub equation_residual: f64,
+    /// The steps of the recursive method whose gain was large enough to cost accuracy; 0 for the others.
+    pub large_gains: usize,
     /// The narrowest gap of the rank decisions.
     pub rank_gap: RankGap,
 }
@@ -69,7 +71,8 @@ pub(super) fn factorize<T: Scalar>(
     options: &InnerOuterOptions,
     method: impl FnOnce(&Reduced<T>) -> Result<Split<T>, Error>,
 ) -> Result<InnerOuter<T>, Error> {
-    let reduced = Reduced::new(system, &options.range(ZeroSelection::Unstable))?;
+    let range = options.range(ZeroSelection::Unstable);
+    let reduced = Reduced::new(system, &range)?;
     if options.unstable_poles == UnstablePoles::Refuse {
         refuse_unstable_poles(&reduced.scaled, options)?;
     }
@@ -87,12 +90,14 @@ pub(super) fn factorize<T: Scalar>(
         residual: accept(IDENTITY, found.residual)?,
         completion: options.complete.then(|| complete_inner(&found.basis)).transpose()?,
         normal_rank: found.basis.inputs(),
-        zeros: found
-            .zeros
-            .map_or_else(|| CriticalZeros::of(&reduced.scaled, &options.spectrum()), Ok)?,
+        zeros: match found.zeros {
+            Some(zeros) => zeros,
+            None => critical_zeros(system, &reduced, &range)?.0,
+        },
         inner: found.basis,
         outer: found.cofactor,
         equation_residual: found.equation_residual,
+        large_gains: 0,
         rank_gap: found.rank_gap.merge(reduced.rank_gap),
     })
 }

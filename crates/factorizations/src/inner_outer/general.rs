@@ -149,11 +149,12 @@ pub fn inner_outer_two_step<T: Scalar>(
         let range = options.range(ZeroSelection::None);
         let first = split(system, reduced, &range)?;
         // What the first step has made unobservable is stable, and does no harm.
-        let compressed = Reduced::new(&first.cofactor, &range.reduce(false))?;
+        let mut compressed = Reduced::new(&first.cofactor, &range.reduce(false))?;
+        compressed.rank_gap = first.rank_gap;
         let second = dislocate(&first.cofactor, &compressed, options)?;
         let factors = [algebra::product(&first.basis, &second.basis)?, second.cofactor];
         let equation_residual = first.equation_residual.max(second.equation_residual);
-        let rank_gap = first.rank_gap.merge(second.rank_gap);
+        let rank_gap = second.rank_gap;
         let found = Split::checked(system, factors, equation_residual, rank_gap)?;
         Ok(Split { zeros: second.zeros, ..found })
     })

@@ -4,12 +4,13 @@ use dsys_linalg::{Complex64, Scalar, block_matrix};
 use dsys_lyapunov_riccati::lure::{LureEquation, solve_lure};
 use dsys_systems::DescriptorSystem;
 use dsys_systems::realization::{EliminationOptions, standard_form};
-use dsys_systems::structure;
 
 use super::factors::{by_duality, factorize};
 use super::{InnerOuter, InnerOuterOptions};
 use crate::Error;
-use crate::range::{Core, CriticalZeros, Split, assemble, factor_injective, with_outputs};
+use crate::range::{
+    Core, Split, ZeroSelection, assemble, critical_zeros, factor_injective, with_outputs,
+};
 
 /// The factors of [`inner_outer`](super::inner_outer), from the stabilizing solution `(X, K, L)` of
 /// the [Lur'e equation](dsys_lyapunov_riccati::lure) with the weight `[C D]ᴴ[C D]`.
@@ -36,7 +37,7 @@ pub fn inner_outer_lure<T: Scalar>(
         let inner = solution.inner.ok_or(dsys_lyapunov_riccati::Error::Unbounded)?;
         let factors = [
             assemble([&inner.a, &inner.b, &inner.c, &inner.d], None, g.sampling())?,
-            reduced.right_factor(block_matrix(&[&[solution.k.view(), solution.l.view()]])?)?,
+            reduced.right_factor(&g, block_matrix(&[&[solution.k.view(), solution.l.view()]])?)?,
         ];
         Split::checked(system, factors, solution.residual, solution.rank_gap)
     })
@@ -76,13 +77,12 @@ pub fn inner_outer_riccati<T: Scalar>(
         let settings = EliminationOptions::default().tolerance(options.tolerance);
         let standard =
             standard_form(&reduced.with_given_outputs()?, &settings.balance(options.balance))?;
-        let (g, spectrum) =
-            (standard.system, structure::zeros(&reduced.scaled, &options.spectrum())?);
-        let (rank, needed) = (g.inputs().saturating_sub(spectrum.right_indices.len()), g.inputs());
-        if rank < needed {
-            return Err(Error::RankDeficient { rank, needed });
+        let (zeros, rank) =
+            critical_zeros(system, reduced, &options.range(ZeroSelection::Unstable))?;
+        let g = standard.system;
+        if rank < g.inputs() {
+            return Err(Error::RankDeficient { rank, needed: g.inputs() });
         }
-        let zeros = CriticalZeros::among(&spectrum, g.sampling());
         let infinite = (zeros.infinite_on_boundary > 0).then_some(Complex64::from(f64::INFINITY));
         if let Some(eigenvalue) = zeros.on_boundary.first().copied().or(infinite) {
             return Err(dsys_lyapunov_riccati::Error::EigenvalueOnBoundary { eigenvalue }.into());

@@ -85,7 +85,8 @@ impl InnerOuterOptions {
     }
 
     pub(super) fn spectrum(&self) -> SpectrumOptions {
-        self.range(ZeroSelection::None).spectrum()
+        let options = SpectrumOptions::default().tolerance(self.tolerance);
+        options.boundary(self.boundary).balance(self.balance)
     }
 
     pub(super) fn realization(&self) -> RealizationOptions {

@@ -2,14 +2,14 @@
 
 use dsys_linalg::{RankGap, Scalar};
 use dsys_systems::DescriptorSystem;
-use dsys_systems::algebra::{conjugate, inverse, product, transpose};
+use dsys_systems::algebra::{conjugate, product, scale, transpose};
 use dsys_systems::realization::minimal_realization;
 use serde::{Deserialize, Serialize};
 
 use super::{InnerCompletion, InnerOuterOptions, complete_inner};
 use crate::Error;
 use crate::evidence::{accept, product_residual};
-use crate::range::{Reduced, Split, ZeroSelection, split};
+use crate::range::{Reduced, Split, ZeroSelection, assemble, split};
 
 /// The factors of `G = U Ĝ V`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -121,10 +121,13 @@ pub fn pseudoinverse<T: Scalar>(
     options: &InnerOuterOptions,
 ) -> Result<Pseudoinverse<T>, Error> {
     let found = two_sided_compression(system, &options.clone().complete(false).minimal(false))?;
-    let solved = product(&inverse(&found.core)?, &conjugate(&found.left)?)?;
-    let whole = product(&conjugate(&found.right)?, &solved)?;
+    // Units must not enter the couplings of the product, on whose pencil ranks are decided.
+    let core = Reduced::new(&found.core, &options.range(ZeroSelection::None).reduce(false))?;
+    let (inverse, [gain, unit]) = core.inverse()?;
+    let [u, v] = [&found.left, &found.right].map(|inner| sped_up(&conjugate(inner)?, unit.recip()));
+    let whole = product(&v?, &product(&inverse, &u?)?)?;
     let minimal = minimal_realization(&whole, &options.realization())?;
-    let inverse = minimal.system;
+    let inverse = sped_up(&scale(&minimal.system, T::from_real(gain))?, unit)?;
     let residual = product_residual(system, &[system], &[system, &inverse, system])?
         .max(product_residual(system, &[&inverse], &[&inverse, system, &inverse])?);
     Ok(Pseudoinverse {
@@ -133,4 +136,10 @@ pub fn pseudoinverse<T: Scalar>(
         residual: accept("G G⁺ G = G with G⁺ G G⁺ = G⁺", residual.max(found.residual))?,
         rank_gap: found.rank_gap.merge(minimal.rank_gap),
     })
+}
+
+/// The system `G(λ/factor)`.
+fn sped_up<T: Scalar>(g: &DescriptorSystem<T>, factor: f64) -> Result<DescriptorSystem<T>, Error> {
+    let [a, b] = [g.a(), g.b()].map(|m| m * T::from_real(factor));
+    assemble([&a, &b, g.c(), g.d()], g.e(), g.sampling())
 }

@@ -8,7 +8,7 @@ use ndarray::array;
 use super::factors::factorize;
 use super::{InnerOuter, InnerOuterOptions};
 use crate::Error;
-use crate::range::{CriticalZeros, Split, assemble};
+use crate::range::{CriticalZeros, Split, ZeroSelection, assemble, critical_zeros};
 
 /// The factors of a scalar `g = k d₊ d₋ / n`, where `d₊` holds the unstable zeros:
 ///
@@ -34,7 +34,8 @@ pub fn hurwitz_reflection<T: Scalar>(
     }
     factorize(system, options, |reduced| {
         let (g, sampling) = (reduced.with_given_outputs()?, system.sampling());
-        let critical = CriticalZeros::of(&reduced.scaled, &options.spectrum())?;
+        let (critical, _) =
+            critical_zeros(system, reduced, &options.range(ZeroSelection::Unstable))?;
         let given = zero_pole_gain(&g, &options.spectrum())?[[0, 0]].clone();
         let factors = if given.gain.is_zero() {
             let gain = |p, m| [zeros(0, 0), zeros(0, m), zeros(p, 0), zeros(p, m)];

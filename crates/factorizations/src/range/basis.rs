@@ -4,10 +4,10 @@ use dsys_linalg::{InputError, RankGap, Scalar, Tolerance};
 use dsys_pencil::splitting::BoundaryOptions;
 use dsys_systems::DescriptorSystem;
 use dsys_systems::algebra::transpose;
-use dsys_systems::structure::SpectrumOptions;
+
 use serde::{Deserialize, Serialize};
 
-use super::{CriticalZeros, Reduced, ZeroSelection, split};
+use super::{CriticalZeros, Reduced, ZeroSelection, critical_zeros, split};
 use crate::Error;
 use crate::evidence::accept;
 use crate::range::setters;
@@ -49,13 +49,6 @@ setters!(RangeBasisOptions {
     balance: bool,
     reduce: bool,
 });
-
-impl RangeBasisOptions {
-    pub(crate) fn spectrum(&self) -> SpectrumOptions {
-        let options = SpectrumOptions::default().tolerance(self.tolerance);
-        options.boundary(self.boundary).balance(self.balance)
-    }
-}
 
 /// The result of [`range_basis`] and [`coimage_basis`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -126,9 +119,10 @@ pub fn range_basis<T: Scalar>(
     Ok(RangeBasis {
         normal_rank: found.basis.inputs(),
         residual: accept("G = R X", found.residual)?,
-        zeros: found
-            .zeros
-            .map_or_else(|| CriticalZeros::of(&reduced.scaled, &options.spectrum()), Ok)?,
+        zeros: match found.zeros {
+            Some(zeros) => zeros,
+            None => critical_zeros(system, &reduced, options)?.0,
+        },
         basis: found.basis,
         cofactor: found.cofactor,
         equation_residual: found.equation_residual,

@@ -10,7 +10,9 @@
 mod basis;
 mod injective;
 mod reduction;
+mod shortcuts;
 mod split;
+mod subsystem;
 #[cfg(test)]
 mod tests;
 mod zeros;
@@ -21,7 +23,7 @@ pub use zeros::CriticalZeros;
 
 pub(crate) use injective::{Core, factor_injective, output_basis};
 pub(crate) use reduction::{Reduced, assemble, with_outputs};
-pub(crate) use split::{Split, split};
+pub(crate) use split::{Split, critical_zeros, split};
 
 /// Gives an options type a by-value setter for each listed field.
 macro_rules! setters {

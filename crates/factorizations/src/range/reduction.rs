@@ -3,10 +3,10 @@
 use dsys_linalg::{RankGap, Scalar, Tolerance, max_norm, nearest_power_of_two};
 use dsys_pencil::forms::{BalanceOptions, PortScaling, balance_system};
 use dsys_systems::realization::{RealizationOptions, irreducible_realization};
-use dsys_systems::{DescriptorSystem, Sampling};
+use dsys_systems::{DescriptorSystem, Sampling, algebra};
 use ndarray::{Array1, Array2, ArrayRef2, Axis, s};
 
-use super::RangeBasisOptions;
+use super::{RangeBasisOptions, shortcuts};
 use crate::Error;
 
 /// Each sweep halves the exponent by which an entry of `D` is too large.
@@ -37,6 +37,13 @@ impl<T: Scalar> Reduced<T> {
         let is_scaled = balance && tolerance.absolute <= 0.0;
         let mut reduced =
             if is_scaled { Self::balanced(system, tolerance)? } else { Self::as_given(system) };
+        if is_scaled
+            && options.reduce
+            && let Some(standard) = shortcuts::standard(&reduced.scaled, tolerance)?
+        {
+            let ordinary = reduced.in_given_outputs(&reduced.in_given_inputs(&standard)?)?;
+            reduced = Self::balanced(&ordinary, tolerance)?;
+        }
         if options.reduce {
             let options = RealizationOptions::default().tolerance(tolerance).balance(balance);
             let found = irreducible_realization(&reduced.scaled, &options)?;
@@ -80,18 +87,40 @@ impl<T: Scalar> Reduced<T> {
         self.in_given_outputs(&self.scaled)
     }
 
-    /// The right factor of `G` whose rows `[K L]` act on the scaled states and inputs. What has
-    /// cancelled in them is set to zero, or later scaling would make modes and zeros of the noise.
-    pub(crate) fn right_factor(&self, mut rows: Array2<T>) -> Result<DescriptorSystem<T>, Error> {
+    /// The right factor of `G` with the outputs `[K L]` and the state equations of `g`, which takes
+    /// the scaled inputs. What has cancelled in `K` and `L` is set to zero, or later scaling would make
+    /// modes and zeros of the noise.
+    pub(crate) fn right_factor(
+        &self,
+        g: &DescriptorSystem<T>,
+        mut rows: Array2<T>,
+    ) -> Result<DescriptorSystem<T>, Error> {
         for row in rows.rows_mut() {
             let noise = CANCELLED * max_norm(&row);
-            let (mut states, mut inputs) = row.split_at(Axis(0), self.scaled.order());
+            let (mut states, mut inputs) = row.split_at(Axis(0), g.order());
             if max_norm(&states) <= noise {
                 states.fill(T::zero());
             }
             inputs.mapv_inplace(|entry| if entry.abs() <= noise { T::zero() } else { entry });
         }
-        self.in_given_inputs(&with_outputs(&self.scaled, &rows)?)
+        self.in_given_inputs(&with_outputs(g, &rows)?)
+    }
+
+    /// The inverse of a square `G`, as `[k, ω]` and a system `H` of moderate sizes: `G⁻¹(λ) = k H(λ/ω)`.
+    pub(crate) fn inverse(&self) -> Result<(DescriptorSystem<T>, [f64; 2]), Error> {
+        let (g, e) = (&self.scaled, self.scaled.e_or_identity());
+        let level = nearest_power_of_two(max_norm(g.a()).max(max_norm(g.b())));
+        let is_timed = g.sampling() == Sampling::Continuous && g.order() > 0;
+        let unit = if is_timed { level / nearest_power_of_two(max_norm(&e)) } else { 1.0 };
+        let [a, b] = [g.a(), g.b()].map(|m| m / T::from_real(level));
+        let e = e.into_owned() * T::from_real(unit / level);
+        let found = algebra::inverse(&assemble([&a, &b, g.c(), g.d()], Some(&e), g.sampling())?)?;
+        let [left, right] =
+            [&self.inputs, &self.outputs].map(|factors| nearest_power_of_two(max_norm(factors)));
+        let (outputs, inputs) = (&self.inputs / left, &self.outputs / right);
+        let (b, c) = (scale_columns(found.b(), &inputs), scale_rows(found.c(), &outputs));
+        let d = scale_rows(&scale_columns(found.d(), &inputs), &outputs);
+        Ok((assemble([found.a(), &b, &c, &d], found.e(), g.sampling())?, [left * right, unit]))
     }
 
     /// A system that takes the scaled inputs, made to take the given ones.

@@ -1,12 +1,10 @@
 //! The zeros that decide how a transfer matrix factors.
 
-use dsys_linalg::{Complex64, Scalar};
+use dsys_linalg::Complex64;
 use dsys_pencil::Location;
-use dsys_systems::structure::{Spectrum, SpectrumOptions, zeros};
-use dsys_systems::{DescriptorSystem, Sampling};
+use dsys_pencil::kronecker::RangeRevealingForm;
+use dsys_systems::Sampling;
 use serde::{Deserialize, Serialize};
-
-use crate::Error;
 
 /// The zeros of a transfer matrix that are not stable.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -30,31 +28,17 @@ impl CriticalZeros {
         self.unstable.len() + self.delays
     }
 
-    pub(crate) fn new(
-        finite: impl Iterator<Item = (Complex64, Location)> + Clone,
-        infinite: usize,
-        sampling: Sampling,
-    ) -> Self {
-        let at = |location| finite.clone().filter(|z| z.1 == location).map(|z| z.0).collect();
+    /// Those of a form, if it has classed them.
+    pub(super) fn of<T>(form: &RangeRevealingForm<T>, sampling: Sampling) -> Option<Self> {
+        let unstable =
+            form.finite_zeros.as_ref()?.iter().filter(|z| z.location == Location::Outside);
+        let infinite = form.infinite_zero_orders.iter().sum();
         let delays = if sampling == Sampling::Continuous { 0 } else { infinite };
-        Self {
-            unstable: at(Location::Outside),
-            on_boundary: at(Location::Boundary),
+        Some(Self {
+            unstable: unstable.map(|zero| zero.value).collect(),
+            on_boundary: form.boundary_zeros()?,
             infinite_on_boundary: infinite - delays,
             delays,
-        }
-    }
-
-    /// Those of a realization.
-    pub(crate) fn of<T: Scalar>(
-        system: &DescriptorSystem<T>,
-        options: &SpectrumOptions,
-    ) -> Result<Self, Error> {
-        Ok(Self::among(&zeros(system, options)?, system.sampling()))
-    }
-
-    pub(crate) fn among(zeros: &Spectrum, sampling: Sampling) -> Self {
-        let finite = zeros.finite.iter().copied().zip(zeros.locations.iter().copied());
-        Self::new(finite, zeros.infinite(), sampling)
+        })
     }
 }

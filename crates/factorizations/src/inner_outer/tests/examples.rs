@@ -118,6 +118,20 @@ fn the_complement_needs_no_invertible_gramian() {
 }
 
 #[test]
+fn a_large_tall_system_keeps_its_zeros_and_its_nondynamic_modes_do_no_harm() {
+    let sampler = &mut Sampler::new(2);
+    let options = RandomOptions::new(45, 3, 1).infinite_blocks(vec![1, 1]);
+    let plain = random_system::<f64>(sampler, &options).unwrap();
+    let with_zeros = (&plain * &scalar(&[1.0, -2.0, 0.0], &[1.0, 2.0, 1.0])).unwrap();
+    for (g, count) in [(plain, 0), (with_zeros, 1)] {
+        let found = inner_outer(&scrambled(&g, sampler), &Default::default()).unwrap();
+        assert_same_product(&[&g], &[&found.inner, &found.outer], 1e-9);
+        assert_eq!((found.zeros.unstable.len(), found.zeros.on_boundary.len()), (count, count));
+        assert_eq!(found.inner.order(), 45 + count);
+    }
+}
+
+#[test]
 fn a_hidden_unstable_mode_is_mirrored_only_without_the_reduction() {
     let (one, zero) = (array![[1.0]], array![[0.0]]);
     let unseen = DescriptorSystem::new(&one, &one, &zero, &one).unwrap();
