@@ -37,7 +37,7 @@ pub fn inner_outer_lure<T: Scalar>(
         let inner = solution.inner.ok_or(dsys_lyapunov_riccati::Error::Unbounded)?;
         let factors = [
             assemble([&inner.a, &inner.b, &inner.c, &inner.d], None, g.sampling())?,
-            reduced.right_factor(&g, block_matrix(&[&[solution.k.view(), solution.l.view()]])?)?,
+            reduced.right_factor(block_matrix(&[&[solution.k.view(), solution.l.view()]])?)?,
         ];
         Split::checked(system, factors, solution.residual, solution.rank_gap)
     })

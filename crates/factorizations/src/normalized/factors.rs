@@ -83,7 +83,9 @@ pub fn normalized_right_coprime<T: Scalar>(
     let stacked = concatenate_outputs(system, &unit)?;
     let range = RangeBasisOptions::default().inner(true);
     let range = range.tolerance(options.tolerance).balance(options.balance);
-    let found = split(&stacked, &Reduced::new(&stacked, &range)?, &range)?;
+    let mut reduced = Reduced::new(&stacked, &range)?;
+    reduced.is_graph = true;
+    let found = split(&stacked, &reduced, &range)?;
     if found.basis.inputs() != inputs {
         return Err(Error::RankDeficient { rank: found.basis.inputs(), needed: inputs });
     }

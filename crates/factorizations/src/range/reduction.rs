@@ -25,6 +25,8 @@ pub(crate) struct Reduced<T> {
     inputs: Array1<f64>,
     outputs: Array1<f64>,
     pub(crate) rank_gap: RankGap,
+    /// Whether the caller knows `G` to have full column rank and no zeros, as a graph has.
+    pub(crate) is_graph: bool,
 }
 
 impl<T: Scalar> Reduced<T> {
@@ -60,6 +62,7 @@ impl<T: Scalar> Reduced<T> {
             scaled: system.clone(),
             inputs: Array1::ones(system.inputs()),
             outputs: Array1::ones(system.outputs()),
+            is_graph: false,
             rank_gap: RankGap::default(),
         }
     }
@@ -79,7 +82,7 @@ impl<T: Scalar> Reduced<T> {
         let c = scale_rows(&found.c, &(&outputs / &found.outputs));
         let d = scale_rows(&scale_columns(system.d(), &inputs), &outputs);
         let scaled = assemble([&found.a, &b, &c, &d], found.e.as_deref(), system.sampling())?;
-        Ok(Self { scaled, inputs, outputs, rank_gap: RankGap::default() })
+        Ok(Self { scaled, inputs, outputs, is_graph: false, rank_gap: RankGap::default() })
     }
 
     /// The realization of `G diag(inputs)`, which has the left factors of `G`.
@@ -87,23 +90,18 @@ impl<T: Scalar> Reduced<T> {
         self.in_given_outputs(&self.scaled)
     }
 
-    /// The right factor of `G` with the outputs `[K L]` and the state equations of `g`, which takes
-    /// the scaled inputs. What has cancelled in `K` and `L` is set to zero, or later scaling would make
-    /// modes and zeros of the noise.
-    pub(crate) fn right_factor(
-        &self,
-        g: &DescriptorSystem<T>,
-        mut rows: Array2<T>,
-    ) -> Result<DescriptorSystem<T>, Error> {
+    /// The right factor of `G` whose rows `[K L]` act on the scaled states and inputs. What has
+    /// cancelled in them is set to zero, or later scaling would make modes and zeros of the noise.
+    pub(crate) fn right_factor(&self, mut rows: Array2<T>) -> Result<DescriptorSystem<T>, Error> {
         for row in rows.rows_mut() {
             let noise = CANCELLED * max_norm(&row);
-            let (mut states, mut inputs) = row.split_at(Axis(0), g.order());
+            let (mut states, mut inputs) = row.split_at(Axis(0), self.scaled.order());
             if max_norm(&states) <= noise {
                 states.fill(T::zero());
             }
             inputs.mapv_inplace(|entry| if entry.abs() <= noise { T::zero() } else { entry });
         }
-        self.in_given_inputs(&with_outputs(g, &rows)?)
+        self.in_given_inputs(&with_outputs(&self.scaled, &rows)?)
     }
 
     /// The inverse of a square `G`, as `[k, ω]` and a system `H` of moderate sizes: `G⁻¹(λ) = k H(λ/ω)`.

@@ -83,7 +83,7 @@ fn attempt<T: Scalar>(
         let rows = adjoint(&variables.slice(s![.., basis.order()..]));
         (basis, rows, 0.0)
     };
-    let cofactor = reduced.right_factor(&reduced.scaled, rows)?;
+    let cofactor = reduced.right_factor(rows)?;
     let mut residual = product_residual(system, &[system], &[&basis, &cofactor])?;
     if options.inner {
         residual = residual.max(all_pass_residual(&basis, None)?);

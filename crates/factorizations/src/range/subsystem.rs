@@ -29,7 +29,12 @@ impl<T: Scalar> Subsystem<T> {
         tolerance: Tolerance,
     ) -> Result<Self, Error> {
         let g = &reduced.scaled;
-        if let Some(rank_gap) = shortcuts::without_zeros(g, tolerance)? {
+        let own_basis = if reduced.is_graph && g.e().is_none() {
+            Some(RankGap::default())
+        } else {
+            shortcuts::without_zeros(g, tolerance)?
+        };
+        if let Some(rank_gap) = own_basis {
             let (variables, zeros) =
                 (identity(g.order() + g.inputs()), Some(CriticalZeros::default()));
             return Ok(Self { basis: g.clone(), variables, zeros, rank_gap });
