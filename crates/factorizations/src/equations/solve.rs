@@ -196,7 +196,7 @@ fn check_consistency<T: Scalar>(
     let units = sizes.mapv(|size| T::from_real(nearest_power_of_two(level / size)));
     let leveled = weight(None, f, Some(&Array2::from_diag(&units)))?;
     let (both, decisions) = (join_inputs(g, &leveled)?, options.decisions());
-    let mut joint = decisions.sampled_rank(&both, &form.pencil)?;
+    let mut joint = decisions.sampled_rank(&both, &form.pencil, form.rank + 1)?;
     if joint.rank <= form.rank && stray > ACCEPTED_RESIDUAL.sqrt() {
         // Samples miss a rank that only a long chain of states carries.
         joint = normal_rank(&both, &decisions.rank())?;

@@ -22,6 +22,9 @@ const RETRIES: [f64; 4] = [1e-11, 1e-10, 1e-9, 1e-8];
 /// A value within this factor of that noise may consist of it.
 const NOISE_MARGIN: f64 = 1e3;
 
+/// The moduli of the sample points, as shares of `‖A‖ / ‖E‖`.
+const SAMPLES: [f64; 6] = [0.43, 0.047, 3.1, 1.7e-3, 2.3e-6, 190.0];
+
 /// How ranks are decided.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Decisions<'a> {
@@ -41,21 +44,33 @@ impl Decisions<'_> {
         options.points(self.points.to_vec())
     }
 
-    /// The normal rank at the caller's points, or else at some on the scale of a pencil. Unlike a
-    /// staircase, this amplifies no rounding errors.
+    /// The normal rank at the caller's points, or else at some on the scale of a pencil, until it
+    /// is `enough`. Unlike a staircase, this amplifies no rounding errors.
     pub(crate) fn sampled_rank<T: Scalar>(
         &self,
         system: &DescriptorSystem<T>,
         pencil: &KroneckerLikeForm<T>,
+        enough: usize,
     ) -> Result<NormalRank, Error> {
-        let mut options = self.rank();
-        if options.points.is_empty() {
-            let rate = Some(frobenius_norm(&pencil.a) / frobenius_norm(&pencil.e));
-            let rate = rate.filter(|rate| rate.is_normal()).unwrap_or(1.0);
-            options.points =
-                [0.43, 0.011].map(|share| Complex64::from_polar(share * rate, 1.13)).into();
+        if !self.points.is_empty() {
+            return Ok(normal_rank(system, &self.rank())?);
         }
-        Ok(normal_rank(system, &options)?)
+        let rate = Some(frobenius_norm(&pencil.a) / frobenius_norm(&pencil.e));
+        let rate = rate.filter(|rate| rate.is_normal()).unwrap_or(1.0);
+        let sample = |share: f64| {
+            normal_rank(
+                system,
+                &self.rank().points(vec![Complex64::from_polar(share * rate, 1.13)]),
+            )
+        };
+        let mut best = sample(SAMPLES[0])?;
+        for &share in &SAMPLES[1..] {
+            if best.rank >= enough {
+                break;
+            }
+            best = Some(sample(share)?).filter(|next| next.rank > best.rank).unwrap_or(best);
+        }
+        Ok(best)
     }
 }
 
@@ -73,9 +88,9 @@ pub(crate) struct SystemForm<T> {
 impl<T: Scalar> SystemForm<T> {
     /// Reduces the pencil of `G` in a realization that it shares with further outputs or inputs.
     ///
-    /// Deflating hidden modes leaves noise, to which a rank defect or a zero is easily lost. So the
-    /// default tolerance is then raised until no value near that noise is kept and the form shows
-    /// the rank that the given data have at sample points.
+    /// A rank defect or a zero is easily lost to noise, be it from the deflation of hidden modes or
+    /// amplified along the stairs. So the default tolerance is raised until no value near the
+    /// former is kept, and the rank must not exceed that of the given data at sample points.
     pub(crate) fn new(
         g: &DescriptorSystem<T>,
         joint: &DescriptorSystem<T>,
@@ -93,10 +108,10 @@ impl<T: Scalar> SystemForm<T> {
             Ok((rank.ok_or(contradiction(pencil.rank_gap))?, pencil))
         };
         let mut found = reduce(decisions.tolerance)?;
-        let is_deflated = own.order() < joint.order();
-        if is_deflated && decisions.tolerance == Tolerance::default() {
-            let sampled = decisions.sampled_rank(g, &found.1)?.rank;
+        if decisions.tolerance == Tolerance::default() {
+            let sampled = decisions.sampled_rank(g, &found.1, found.0)?.rank;
             let noise = irreducible.residual.max(irreducible.rank_gap.largest_dropped);
+            let noise = if own.order() < joint.order() { noise } else { 0.0 };
             let is_sound = |(rank, pencil): &(usize, KroneckerLikeForm<T>)| {
                 *rank <= sampled && pencil.rank_gap.smallest_kept > NOISE_MARGIN * noise
             };
@@ -105,8 +120,7 @@ impl<T: Scalar> SystemForm<T> {
                     RETRIES.iter().flat_map(|&share| reduce(Tolerance::relative(share)));
                 found = retries.find(is_sound).unwrap_or(found);
             }
-            // Samples miss a rank that only a long chain of states carries.
-            if found.0 > sampled && found.0 > normal_rank(g, &decisions.rank())?.rank {
+            if found.0 > sampled {
                 return Err(contradiction(found.1.rank_gap));
             }
         }

@@ -6,13 +6,17 @@ use dsys_linalg::{
 };
 use dsys_lyapunov_riccati::{RiccatiEquation, RiccatiOptions, solve_riccati};
 use dsys_pencil::{Location, TimeDomain};
-use dsys_systems::DescriptorSystem;
 use dsys_systems::structure::{SpectrumOptions, zeros};
+use dsys_systems::{DescriptorSystem, Sampling};
 use ndarray::{ArrayRef2, s};
 
 use super::NullspaceOptions;
 use super::block::Block;
 use crate::Error;
+use crate::evidence::{accept, all_pass_residual};
+
+/// The residual above which an inner basis is refined.
+const REFINED: f64 = 1e-12;
 
 /// Refuses a basis with a zero on the stability boundary, which no feedback removes. Such a zero
 /// is a pole of the second system that the basis has to cancel.
@@ -32,8 +36,29 @@ pub(super) fn check_zeros<T: Scalar>(
 }
 
 /// Makes the leading `outputs` of a system inner, by a feedback and a change of inputs that the
-/// other outputs follow. Returns the norm of the feedback.
+/// other outputs follow. Returns the norm of the feedback and the residual of `N~N = I`.
 pub(super) fn make_inner<T: Scalar>(
+    system: &mut Block<T>,
+    outputs: usize,
+    sampling: Sampling,
+) -> Result<(f64, f64), Error> {
+    let defect =
+        |system: &Block<T>| all_pass_residual(&system.rows(0..outputs).system(sampling)?, None);
+    let gain_norm = normalize(system, outputs, sampling.domain())?;
+    let mut residual = defect(system)?;
+    // What is nearly inner gives a well-conditioned equation, so a second pass refines it.
+    let mut refined = system.clone();
+    if residual > REFINED && normalize(&mut refined, outputs, sampling.domain()).is_ok() {
+        let better = defect(&refined)?;
+        if better < residual {
+            (*system, residual) = (refined, better);
+        }
+    }
+    Ok((gain_norm, accept("N~N = I", residual)?))
+}
+
+/// One pass of [`make_inner`], which returns the norm of its feedback.
+fn normalize<T: Scalar>(
     system: &mut Block<T>,
     outputs: usize,
     domain: TimeDomain,

@@ -8,6 +8,11 @@
 //!
 //! The degree of a minimal basis is the sum of the minimal indices, and it has no zeros. `G` may
 //! be improper and of any rank, and its realization need not be minimal.
+//!
+//! A staircase can lose a rank defect behind minimal indices of some tens. With the default
+//! tolerance its rank is therefore held against that at sample points, and a higher one is the
+//! error [`InconsistentRanks`](dsys_pencil::Error::InconsistentRanks). Any other tolerance is
+//! applied as it stands.
 
 pub(crate) mod block;
 pub(crate) mod form;

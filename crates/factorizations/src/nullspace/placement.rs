@@ -39,11 +39,12 @@ impl Placement {
             let problem = format!("must have the stability degree {degree}, but one is {pole}");
             return Err(InputError::value("the poles", problem));
         }
+        // The blocks come from a scaled pencil. Scaling them again would only lift their noise.
         let options = AssignmentOptions::default()
             .domain(domain)
             .boundary(boundary)
             .tolerance(decisions.tolerance)
-            .balance(decisions.balance);
+            .balance(false);
         Ok(Self { options, degree, unused_poles, gain_norm: 0.0, rank_gap: RankGap::default() })
     }
 

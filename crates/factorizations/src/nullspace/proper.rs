@@ -12,7 +12,6 @@ use super::{NullspaceOptions, inner, simple};
 use crate::Error;
 use crate::covers::joint::join_outputs;
 use crate::equations::identities;
-use crate::evidence::{accept, all_pass_residual};
 
 /// The result of [`right_nullspace`] and its kin.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -177,9 +176,8 @@ fn nullspace<T: Scalar>(
             if g2.is_some() {
                 inner::check_zeros(&part.rows(0..inputs).system(sampling)?, options)?;
             }
-            inner_norm = inner_norm.hypot(inner::make_inner(part, inputs, domain)?);
-            let defect = all_pass_residual(&part.rows(0..inputs).system(sampling)?, None)?;
-            residual = residual.max(accept("N~N = I", defect)?);
+            let (gain_norm, defect) = inner::make_inner(part, inputs, sampling)?;
+            (inner_norm, residual) = (inner_norm.hypot(gain_norm), residual.max(defect));
         } else {
             part.feed_back(&placement.gain(&part.a, part.e.as_deref(), &part.b, share)?)?;
         }

@@ -153,6 +153,17 @@ fn units_of_time_and_gain_do_not_matter() {
 }
 
 #[test]
+fn a_rank_defect_behind_long_chains_is_found_or_refused() {
+    let mut source = Source::new(100);
+    let wide = source.draw::<f64>(RandomOptions::new(40, 1, 2));
+    let g = (&source.draw(RandomOptions::new(20, 2, 1)) * &wide).unwrap();
+    match right_nullspace(&g, &NullspaceOptions::default()) {
+        Ok(found) => assert_eq!(found.rank, 1),
+        Err(error) => assert!(error.to_string().contains("rank decisions"), "{error}"),
+    }
+}
+
+#[test]
 fn zero_and_empty_systems_have_constant_bases() {
     for (outputs, inputs) in [(0, 0), (0, 3), (2, 0), (2, 3)] {
         let (b, c) = (Array2::ones((1, inputs)), zeros(outputs, 1));
