@@ -21,8 +21,9 @@ pub(crate) const ACCEPTED_RESIDUAL: f64 = 1e-6;
 /// rounding, if it is smaller than that.
 const CANCELLATION: f64 = 1e-5;
 
-/// The angle at which the points lie.
-const ANGLE: f64 = 1.31;
+/// The angle at which the points lie. Far from the boundary an inner factor of high degree is too
+/// small to be evaluated.
+const ANGLE: f64 = 1.55;
 
 /// The most decades by which the nearest point lies closer to zero frequency than the farthest.
 const MOST_DECADES: f64 = 7.0;
@@ -198,6 +199,8 @@ struct Sampled<'a, T> {
     e: Array2<T>,
     b: Array2<Complex64>,
     c: Array2<Complex64>,
+    /// The factors of the equations and of the states.
+    scales: [Array1<f64>; 2],
     allowance: f64,
     values: Vec<(Complex64, Option<Value>)>,
 }
@@ -210,7 +213,8 @@ impl<'a, T: Scalar> Sampled<'a, T> {
         let b = to_complex(&scaled.b) / &scaled.inputs;
         let c = to_complex(&scaled.c) / &scaled.outputs.insert_axis(Axis(1));
         let e = scaled.e.unwrap_or_else(|| identity(source.order()));
-        Ok(Self { source, a: scaled.a, e, b, c, allowance, values: Vec::new() })
+        let scales = [scaled.left, scaled.right];
+        Ok(Self { source, a: scaled.a, e, b, c, scales, allowance, values: Vec::new() })
     }
 
     fn pencil(&self, point: Complex64) -> Array2<Complex64> {
@@ -235,18 +239,39 @@ impl<'a, T: Scalar> Sampled<'a, T> {
         states += &lu.solve(&(&self.b - product(&pencil, &states)?))?;
         let mut least_size = 0.0;
         if self.allowance > 0.0 {
-            let size = spectral_norm_estimate(&pencil) * spectral_norm_estimate(&states);
-            let sensitivity = spectral_norm_estimate(&lu.solve_right(&self.c)?) * size;
+            let sensitivity = self.sensitivity(&lu.solve_right(&self.c)?, &pencil, &states);
             least_size = self.allowance * (sensitivity + spectral_norm_estimate(&d));
         }
         Ok(Value::new(product(&self.c, &states)? + d, least_size))
     }
 
+    /// The effect of errors that are small in norm, in the balanced or in the given units. Either
+    /// may be the worse, since balancing can be led astray by entries that are rounding errors.
+    fn sensitivity(
+        &self,
+        weights: &Array2<Complex64>,
+        pencil: &Array2<Complex64>,
+        states: &Array2<Complex64>,
+    ) -> f64 {
+        let bound = |terms: [&Array2<Complex64>; 3]| {
+            terms.map(spectral_norm_estimate).iter().product::<f64>()
+        };
+        let [left, right] = &self.scales;
+        let [left_rows, right_rows] =
+            [left, right].map(|scales| scales.view().insert_axis(Axis(1)));
+        let given = [&(weights * left), &(pencil / right / left_rows), &(states * &right_rows)];
+        bound([weights, pencil, states]).min(bound(given))
+    }
+
     fn points(&self) -> Vec<Complex64> {
         let center = f64::from(self.source.sampling() != Sampling::Continuous);
         let far = frobenius_norm(&self.pencil(center.into())) / frobenius_norm(&self.e);
-        let far = if far.is_normal() { far.max(1e-8 * center) } else { 1.0 };
-        let point = |distance: f64| Complex64::from_polar(distance, ANGLE) + center;
+        let far = if far.is_normal() { far } else { 1.0 };
+        let far = if center == 0.0 { far } else { far.clamp(1e-8, 3.0) };
+        let point = |distance: f64| match Complex64::from_polar(distance, ANGLE) {
+            s if center == 0.0 => s,
+            s => (2.0 + s) / (2.0 - s),
+        };
         let nearest = far * 10_f64.powf(-MOST_DECADES);
         let near = self.distance_to_poles(point(nearest)).unwrap_or(far);
         let decades = (far / near).log10().clamp(1.0, MOST_DECADES);
