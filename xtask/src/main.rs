@@ -48,8 +48,11 @@ fn main() -> ExitCode {
     }
 }
 
+// The tasks choose a binary, not a package: Cargo then unifies features over the whole workspace,
+// and one build of the dependencies serves them all.
+
 fn demo(arguments: &[String]) -> Outcome {
-    run(cargo("run --package dsys -- grid damp").args(arguments))
+    run(cargo("run --bin dsys -- grid damp").args(arguments))
 }
 
 fn test(arguments: &[String]) -> Outcome {
@@ -71,11 +74,11 @@ fn lint(_: &[String]) -> Outcome {
 }
 
 fn validate(arguments: &[String]) -> Outcome {
-    run(cargo("run --package dsys-tests --bin validate --").args(arguments))
+    run(cargo("run --bin validate --").args(arguments))
 }
 
 fn bench(arguments: &[String]) -> Outcome {
     let peers = Environment::prepare("peers", "requirements.txt")?;
-    let mut command = cargo("run --release --package dsys-tests --bin bench -- --python");
+    let mut command = cargo("run --release --bin bench -- --python");
     run(command.arg(peers.interpreter()).args(arguments))
 }
