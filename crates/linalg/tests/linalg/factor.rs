@@ -81,3 +81,11 @@ fn rank_decisions_report_their_gap() {
     assert!((judge.gap().ratio() / 1e9 - 1.0).abs() < 1e-12);
     assert!(Tolerance::relative(-1.0).judge(3, 1.0).is_err());
 }
+
+#[test]
+fn threaded_factorizations_fit_the_stack_of_a_spawned_thread() {
+    // OpenBLAS's parallel LU recurses with large frames, and a test runs on 2 MB of stack.
+    let a = Sampler::new(1).matrix::<f64>(700, 700);
+    let b = a.column(0).insert_axis(Axis(1));
+    assert!((Lu::new(&a).unwrap().solve(&b).unwrap()[[0, 0]] - 1.0).abs() < 1e-9);
+}
