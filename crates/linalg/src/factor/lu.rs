@@ -9,6 +9,11 @@ use super::small_lu;
 use crate::packed::{Packed, Status, with_workspace};
 use crate::{Error, Scalar, adjoint, check, one_norm};
 
+/// From this order on OpenBLAS runs `getrf` in parallel, with half a megabyte of stack for each
+/// level of its recursion, which overflows a spawned thread. LAPACK's recursive `getrf2` gets its
+/// parallelism from the matrix products instead.
+const RECURSIVE_FROM: i32 = 100;
+
 /// The factorization `A = P L U` of a square matrix, for any number of solves.
 ///
 /// ```
@@ -142,12 +147,13 @@ pub trait LuKernels: Sized {
 }
 
 macro_rules! lu_kernels {
-    ($scalar:ty, $getrf:ident, $getrs:ident, $getri:ident, $gecon:ident) => {
+    ($scalar:ty, $getrf:ident, $getrf2:ident, $getrs:ident, $getri:ident, $gecon:ident) => {
         impl LuKernels for $scalar {
             fn getrf(Lu { factors: a, pivots, .. }: &mut Lu<Self>) -> i32 {
                 let (n, ld, mut info) = (a.rows(), a.leading(), 0);
+                let routine = if n < RECURSIVE_FROM { lapack::$getrf } else { lapack::$getrf2 };
                 // SAFETY: an `Lu` holds a packed n by n matrix and n pivots.
-                unsafe { lapack::$getrf(n, n, a.data_mut(), ld, pivots, &mut info) };
+                unsafe { routine(n, n, a.data_mut(), ld, pivots, &mut info) };
                 info
             }
 
@@ -198,5 +204,5 @@ macro_rules! lu_kernels {
     };
 }
 
-lu_kernels!(f64, dgetrf, dgetrs, dgetri, dgecon);
-lu_kernels!(Complex64, zgetrf, zgetrs, zgetri, zgecon);
+lu_kernels!(f64, dgetrf, dgetrf2, dgetrs, dgetri, dgecon);
+lu_kernels!(Complex64, zgetrf, zgetrf2, zgetrs, zgetri, zgecon);

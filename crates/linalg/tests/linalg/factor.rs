@@ -84,8 +84,13 @@ fn rank_decisions_report_their_gap() {
 
 #[test]
 fn threaded_factorizations_fit_the_stack_of_a_spawned_thread() {
-    // OpenBLAS's parallel LU recurses with large frames, and a test runs on 2 MB of stack.
-    let a = Sampler::new(1).matrix::<f64>(700, 700);
-    let b = a.column(0).insert_axis(Axis(1));
-    assert!((Lu::new(&a).unwrap().solve(&b).unwrap()[[0, 0]] - 1.0).abs() < 1e-9);
+    // A test runs on 2 MB of stack, which OpenBLAS's parallel `getrf` overflows at some orders.
+    fn solves<T: Scalar>(n: usize) -> bool {
+        let a = Sampler::new(1).matrix::<T>(n, n);
+        let x = Lu::new(&a).unwrap().solve(&a.column(0).insert_axis(Axis(1))).unwrap();
+        (x[[0, 0]] - T::one()).abs() < 1e-9
+    }
+    for n in (49..400).step_by(25) {
+        assert!(solves::<f64>(n) && solves::<Complex64>(n));
+    }
 }
