@@ -56,15 +56,31 @@ impl RiccatiData {
         Ok([w, gain])
     }
 
-    /// The norm of the sum of the four terms, over the sum of their norms.
-    pub(crate) fn residual(&self, x: &Array2<f64>) -> Result<f64> {
-        let ([w, gain], a, e) = (self.gain(x)?, &self.a, &self.e());
+    fn linear_terms(&self, a: &Array2<f64>, e: &Array2<f64>, x: &Array2<f64>) -> [Array2<f64>; 2] {
         let term = |left: &Array2<f64>, right: &Array2<f64>| left.t().dot(x).dot(right);
-        let [first, second] = match self.domain {
+        match self.domain {
             TimeDomain::Continuous => [term(a, e), term(e, a)],
             TimeDomain::Discrete => [term(a, a), -term(e, e)],
-        };
-        Ok(relative_residual(&[first, second, -w.dot(&gain), self.q.clone()]))
+        }
+    }
+
+    fn terms(&self, x: &Array2<f64>) -> Result<[Array2<f64>; 4]> {
+        let ([w, gain], [first, second]) =
+            (self.gain(x)?, self.linear_terms(&self.a, &self.e(), x));
+        Ok([first, second, -w.dot(&gain), self.q.clone()])
+    }
+
+    /// The norm of the sum of the four terms, over the sum of their norms.
+    pub(crate) fn residual(&self, x: &Array2<f64>) -> Result<f64> {
+        Ok(relative_residual(&self.terms(x)?))
+    }
+
+    /// The most that rounding each entry of `X` to `f64` can add to the two linear terms' part of
+    /// [`Self::residual`].
+    pub(crate) fn rounding_floor(&self, x: &Array2<f64>) -> Result<f64> {
+        let [first, second] = self.linear_terms(&self.a.abs(), &self.e().abs(), &x.abs());
+        let size: f64 = self.terms(x)?.iter().map(|term| frobenius_norm(term)).sum();
+        Ok(0.5 * f64::EPSILON * frobenius_norm(&(first + second.abs())) / size)
     }
 
     /// The least distance of a closed-loop eigenvalue from the boundary; negative if unstable.

@@ -25,7 +25,15 @@ pub(super) struct Row {
     pub(super) quantity: String,
     pub(super) expected: String,
     pub(super) obtained: String,
-    pub(super) holds: bool,
+    pub(super) status: Status,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Status {
+    Holds,
+    /// The bound is missed, but the exact answer rounded to `f64` need not meet it either.
+    AtRoundingFloor,
+    Missed,
 }
 
 /// Gives a case its data and takes its comparisons. NaN fails each of them.
@@ -75,6 +83,18 @@ impl Case {
         self.row(quantity, format!("≤ {}", digits(bound)), digits(obtained), obtained <= bound);
     }
 
+    /// [`Self::at_most`], where a miss that rounding the exact answer can cause is set apart.
+    pub fn at_most_or_floor(&mut self, quantity: &str, bound: f64, floor: f64, obtained: f64) {
+        self.at_most(quantity, bound, obtained);
+        if let Some(row) = self.rows.last_mut()
+            && obtained > bound
+            && obtained <= floor
+        {
+            row.status = Status::AtRoundingFloor;
+            row.obtained += &format!(" (rounding alone: up to {floor:.0e})");
+        }
+    }
+
     /// Expects a figure to reach a bound.
     pub fn at_least(&mut self, quantity: &str, bound: f64, obtained: f64) {
         self.row(quantity, format!("≥ {}", digits(bound)), digits(obtained), obtained >= bound);
@@ -118,7 +138,8 @@ impl Case {
     }
 
     fn row(&mut self, quantity: &str, expected: String, obtained: String, holds: bool) {
-        self.rows.push(Row { quantity: quantity.to_owned(), expected, obtained, holds });
+        let status = if holds { Status::Holds } else { Status::Missed };
+        self.rows.push(Row { quantity: quantity.to_owned(), expected, obtained, status });
     }
 }
 

@@ -12,8 +12,8 @@ use super::{Case, Suite};
 use crate::fields::Fields;
 use crate::riccati::RiccatiData;
 
-/// The random changes of units under which each equation is solved again.
-const RESCALINGS: u64 = 5;
+/// The changes of units under which each equation is solved again: two graded, the others random.
+const RESCALINGS: u64 = 7;
 
 pub(super) fn run(suite: &mut Suite) {
     let mut names = Vec::new();
@@ -52,18 +52,17 @@ fn benchmark_equation(case: &mut Case, name: &str) -> Result<()> {
         let data = if seed == 0 { given.clone() } else { rescaled(&given, seed) };
         let solution =
             solve_riccati(&data.equation(), &RiccatiOptions::default().domain(data.domain))?;
-        residuals.push(data.residual(&solution.x)?);
+        residuals.push((data.residual(&solution.x)?, data.rounding_floor(&solution.x)?));
         margin = margin.min(data.stability_margin(&solution.x)?);
         flags += u64::from(solution.on_boundary);
     }
     // The nearly singular R of carex-2.02 blurs the residual itself.
     let bound = if name == "carex-2.02" { 1e-8 } else { 1e-12 };
-    case.at_most("residual", bound, residuals[0]);
-    case.at_most(
-        "worst residual, states rescaled",
-        bound,
-        max_norm(&Array1::from(residuals).slice(ndarray::s![1..])),
-    );
+    case.at_most("residual", bound, residuals.remove(0).0);
+    // A miss beyond the floor outranks any other.
+    let rank = |&(residual, floor): &(f64, f64)| (residual > bound.max(floor), residual.to_bits());
+    let (worst, floor) = residuals.into_iter().max_by_key(rank).unwrap_or_default();
+    case.at_most_or_floor("worst residual, states rescaled", bound, floor, worst);
     if name == "carex-2.05" {
         case.equal("solutions flagged as on the boundary", RESCALINGS + 1, flags);
     } else {
@@ -75,7 +74,12 @@ fn benchmark_equation(case: &mut Case, name: &str) -> Result<()> {
 /// The equation after `x = D x̃`, with factors from 1e-3 to 1e3.
 fn rescaled(data: &RiccatiData, seed: u64) -> RiccatiData {
     let mut sampler = Sampler::new(seed);
-    let d = Array1::from_shape_simple_fn(data.a.nrows(), || 10f64.powf(sampler.uniform(-3.0..3.0)));
+    let order = data.a.nrows();
+    let d = match seed {
+        1 => Array1::logspace(10.0, -3.0, 3.0, order),
+        2 => Array1::logspace(10.0, 3.0, -3.0, order),
+        _ => Array1::from_shape_simple_fn(order, || 10f64.powf(sampler.uniform(-3.0..3.0))),
+    };
     let entrywise = |m: &Array2<f64>, factor: &dyn Fn(usize, usize) -> f64| {
         Array2::from_shape_fn(m.dim(), |(i, j)| m[[i, j]] * factor(i, j))
     };

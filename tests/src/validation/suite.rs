@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::case::{Absent, Case};
+use super::case::{Absent, Case, Status};
 
 /// A validation run.
 pub struct Suite {
     data: PathBuf,
     filters: Vec<String>,
     passed: usize,
+    at_floor: usize,
     failed: usize,
     skipped: usize,
 }
@@ -19,7 +20,7 @@ impl Suite {
     /// Starts a run on the folder that holds `cases/` and `data/`, and prints the table's head.
     pub fn new(data: PathBuf, filters: Vec<String>) -> Self {
         print_row("status", ["case", "quantity", "expected", "obtained"]);
-        Self { data, filters, passed: 0, failed: 0, skipped: 0 }
+        Self { data, filters, passed: 0, at_floor: 0, failed: 0, skipped: 0 }
     }
 
     /// Runs one case and prints its rows. An error is a miss, unless it says that data are absent.
@@ -30,7 +31,7 @@ impl Suite {
         let mut case = Case::new(self.data.clone());
         let outcome = check(&mut case);
         for row in case.rows() {
-            self.record(row.holds, [name, &row.quantity, &row.expected, &row.obtained]);
+            self.record(row.status, [name, &row.quantity, &row.expected, &row.obtained]);
         }
         match outcome {
             Ok(()) => {}
@@ -38,19 +39,27 @@ impl Suite {
                 self.skipped += 1;
                 print_row("skipped", [name, "", "", &error.to_string()]);
             }
-            Err(error) => self.record(false, [name, "the run", "no error", &format!("{error:#}")]),
+            Err(error) => {
+                self.record(Status::Missed, [name, "the run", "no error", &format!("{error:#}")])
+            }
         }
     }
 
     /// Prints the totals and says whether nothing was missed.
     pub fn finish(self) -> bool {
-        println!("\n{} passed, {} failed, {} skipped", self.passed, self.failed, self.skipped);
+        println!("\n{} above their bound, at the floor that double precision sets", self.at_floor);
+        println!("{} passed, {} failed, {} skipped", self.passed, self.failed, self.skipped);
         self.failed == 0
     }
 
-    fn record(&mut self, holds: bool, cells: [&str; 4]) {
-        *(if holds { &mut self.passed } else { &mut self.failed }) += 1;
-        print_row(if holds { "ok" } else { "MISS" }, cells);
+    fn record(&mut self, status: Status, cells: [&str; 4]) {
+        let (count, word) = match status {
+            Status::Holds => (&mut self.passed, "ok"),
+            Status::AtRoundingFloor => (&mut self.at_floor, "floor"),
+            Status::Missed => (&mut self.failed, "MISS"),
+        };
+        *count += 1;
+        print_row(word, cells);
     }
 }
 

@@ -10,7 +10,7 @@ use crate::{Error, LinearOptions, LyapunovSolver};
 
 /// Far from the solution, and next to the boundary, each step only halves the error.
 const MAX_STEPS: usize = 50;
-const MAX_ROUNDINGS: usize = 128;
+const MAX_ROUNDINGS: usize = 512;
 /// The most tries of [`best_rounding`], times n³: a few hundredths of a second.
 const ROUNDING_BUDGET: f64 = 2e8;
 
@@ -59,7 +59,7 @@ fn best_rounding<T: Scalar>(problem: &Problem<T>, mut best: Candidate<T>) -> Can
     let tries = MAX_ROUNDINGS.min((ROUNDING_BUDGET / (problem.order() as f64).powi(3)) as usize);
     let x = best.x.clone();
     for k in (1..).flat_map(|k| [k, -k]).take(tries) {
-        if best.residuals[1] <= 1e3 * f64::EPSILON {
+        if best.residuals[1] <= 2e3 * f64::EPSILON {
             break;
         }
         let multiple = &x * T::from_real(1.0 + f64::from(k) * f64::EPSILON);

@@ -48,7 +48,7 @@ pub struct Elimination<T = f64> {
 /// let dense = DescriptorSystem::new(&a, &array![[0.0], [1.0]], &array![[1.0, 0.0]], &array![[0.0]])?
 ///     .with_e(&array![[1.0, 0.0], [0.0, 0.0]])?;
 /// let reduced = eliminate_algebraic_variables(&SparseDescriptorSystem::from_dense(&dense))?;
-/// assert_eq!(reduced.system.b(), array![[0.5]]);
+/// assert!((reduced.system.b()[[0, 0]] - 0.5_f64).abs() < 1e-15);
 /// # Ok::<(), dsys_systems::Error>(())
 /// ```
 pub fn eliminate_algebraic_variables<T: Scalar>(

@@ -60,7 +60,7 @@ fn listing(title: &str, modes: &[Mode], band: &Band) -> String {
     modes.iter().take(SHOWN).for_each(|mode| table.row(cells(mode)));
     match modes.len() {
         0 => format!("{title}, no modes {band}."),
-        ..=SHOWN => format!("{title}, the modes {band}:\n{table}"),
+        1..=SHOWN => format!("{title}, the modes {band}:\n{table}"),
         count => format!("{title}, the {SHOWN} least damped of {count} modes {band}:\n{table}"),
     }
 }
