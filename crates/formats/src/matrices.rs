@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use dsys_linalg::Scalar;
+use dsys_linalg::{Scalar, setters};
 use ndarray::{Array2, ArrayRef2};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -32,13 +32,7 @@ impl Default for ReadOptions {
     }
 }
 
-impl ReadOptions {
-    /// Sets [`Self::size_limit`].
-    #[must_use]
-    pub fn size_limit(self, size_limit: u64) -> Self {
-        Self { size_limit }
-    }
-}
+setters!(ReadOptions { size_limit: u64 });
 
 /// Named matrices, read from a file or to be written to one.
 ///

@@ -42,6 +42,7 @@ mod progress;
 pub mod random;
 mod rank;
 mod scalar;
+mod setters;
 #[cfg(feature = "sparse")]
 pub mod sparse;
 mod spectral;

@@ -183,3 +183,11 @@ pub fn nearest_power_of_two(value: f64) -> f64 {
         1.0
     }
 }
+
+/// `value · 2^exponent`, for a whole exponent whose power need not be in range itself.
+#[doc(alias("ldexp", "scalbn"))]
+pub fn times_power_of_two<T: Scalar>(value: T, exponent: f64) -> T {
+    let exponent = exponent.clamp(-3000.0, 3000.0);
+    let third = (exponent / 3.0).round();
+    [third, third, exponent - 2.0 * third].iter().fold(value, |x, part| x.mul_real(part.exp2()))
+}

@@ -1,6 +1,6 @@
 //! Exact diagonal scaling of matrices.
 
-use dsys_linalg::{Scalar, check, column_major, frobenius_norm};
+use dsys_linalg::{Scalar, check, column_major, frobenius_norm, zeros};
 use ndarray::{Array1, Array2, ArrayRef1, ArrayRef2};
 
 use crate::Error;
@@ -74,6 +74,13 @@ pub(crate) fn scale_rows<T: Scalar>(m: &ArrayRef2<T>, factors: &ArrayRef1<f64>) 
 /// `M diag(factors)`.
 pub(crate) fn scale_columns<T: Scalar>(m: &ArrayRef2<T>, factors: &ArrayRef1<f64>) -> Array2<T> {
     Scaling::new(&Array1::ones(m.nrows()), factors).of(m)
+}
+
+/// The moduli of the entries, in column-major order.
+pub(crate) fn moduli<T: Scalar>(m: &ArrayRef2<T>) -> Array2<f64> {
+    let mut moduli = zeros(m.nrows(), m.ncols());
+    moduli.zip_mut_with(m, |modulus, entry| *modulus = entry.abs());
+    moduli
 }
 
 /// Passes a computed matrix unless it has overflowed, which must not be taken for bad input.

@@ -63,7 +63,6 @@ pub mod forms;
 pub mod kronecker;
 pub mod polynomial;
 mod region;
-mod setters;
 pub mod splitting;
 
 pub use dsys_linalg::{Complex64, RankGap, Tolerance};

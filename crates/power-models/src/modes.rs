@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use dsys_linalg::{Complex64, Eigenvectors, InputError, eigen, max_norm};
+use dsys_linalg::{Complex64, Eigenvectors, InputError, eigen, max_norm, setters};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -24,13 +24,7 @@ impl Default for ModeOptions {
     }
 }
 
-impl ModeOptions {
-    /// Sets [`Self::band`].
-    #[must_use]
-    pub fn band(self, band: [f64; 2]) -> Self {
-        Self { band }
-    }
-}
+setters!(ModeOptions { band: [f64; 2] });
 
 /// A pair of complex eigenvalues.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

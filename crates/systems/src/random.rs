@@ -4,12 +4,12 @@ use std::f64::consts::PI;
 
 use dsys_linalg::random::Sampler;
 use dsys_linalg::{
-    Adjoint, Complex64, InputError, Scalar, block_diagonal, identity, product, zeros,
+    Adjoint, Complex64, InputError, Scalar, block_diagonal, identity, product, setters, zeros,
 };
 use ndarray::{Array1, Array2, Axis, s};
 use serde::{Deserialize, Serialize};
 
-use crate::system::{Parts, setters};
+use crate::system::Parts;
 use crate::{DescriptorSystem, Error, Sampling};
 
 /// The share of draws that give a real system a conjugate pair of poles.

@@ -11,23 +11,7 @@ use dsys_pencil::TimeDomain;
 use ndarray::{Array2, ArrayRef2, CowArray, Ix2};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use parts::{Parts, times_power_of_two, unless_cancelled};
-
-/// Gives an options type a by-value setter for each listed field.
-macro_rules! setters {
-    ($options:ty { $($field:ident: $type:ty),* $(,)? }) => {
-        impl $options {
-            $(
-                #[doc = concat!("Sets [`Self::", stringify!($field), "`].")]
-                #[must_use]
-                pub fn $field(self, $field: $type) -> Self {
-                    Self { $field, ..self }
-                }
-            )*
-        }
-    };
-}
-pub(crate) use setters;
+pub(crate) use parts::{Parts, unless_cancelled};
 
 /// The time base of a system.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -1,6 +1,6 @@
 //! Which poles have to move, and where to.
 
-use dsys_linalg::{Complex64, InputError};
+use dsys_linalg::{Complex64, InputError, setters};
 use dsys_pencil::Region;
 use serde::{Deserialize, Serialize};
 
@@ -35,23 +35,13 @@ impl Default for DampingOptions {
     }
 }
 
-impl DampingOptions {
-    /// Sets [`Self::damping`].
-    #[must_use]
-    pub fn damping(self, damping: f64) -> Self {
-        Self { damping, ..self }
-    }
+setters!(DampingOptions { damping: f64, decay: f64 });
 
+impl DampingOptions {
     /// Sets [`Self::band`].
     #[must_use]
     pub fn band(self, lowest: f64, highest: f64) -> Self {
         Self { band: Some([lowest, highest]), ..self }
-    }
-
-    /// Sets [`Self::decay`].
-    #[must_use]
-    pub fn decay(self, decay: f64) -> Self {
-        Self { decay, ..self }
     }
 
     pub(super) fn check(&self) -> Result<(), InputError> {

@@ -30,11 +30,18 @@ impl<T: Scalar> Rotation<T> {
         }
         let squares = f.square() + g.square();
         // The plain formula is several times faster than `hypot`, and safe in this range.
-        let length = if (1e-280..1e280).contains(&squares) {
-            squares.sqrt()
-        } else {
-            f.abs().hypot(g.abs())
-        };
+        if (1e-280..1e280).contains(&squares) {
+            return Self::of_length(f, g, squares.sqrt());
+        }
+        // Unscaled, subnormal entries would give a rotation that is not unitary.
+        let scale = crate::nearest_power_of_two(f.abs1().max(g.abs1()));
+        let (f, g) = (f.div_real(scale), g.div_real(scale));
+        let (rotation, r) = Self::of_length(f, g, (f.square() + g.square()).sqrt());
+        (rotation, r.mul_real(scale))
+    }
+
+    #[inline]
+    fn of_length(f: T, g: T, length: f64) -> (Self, T) {
         let modulus = f.abs();
         let phase = if modulus == 0.0 { T::one() } else { f.div_real(modulus) };
         let rotation = Self { c: modulus / length, s: phase * g.conj().div_real(length) };

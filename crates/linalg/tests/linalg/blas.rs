@@ -95,3 +95,9 @@ fn norm_survives_extreme_scales() {
         assert!((norm / scale - 5.0).abs() < 1e-14);
     }
 }
+
+#[test]
+fn a_rotation_of_subnormal_entries_is_orthogonal() {
+    let (Rotation { c, s }, _) = Rotation::zeroing(3e-323, 5e-323);
+    assert!((c * c + s * s - 1.0).abs() < 1e-15);
+}

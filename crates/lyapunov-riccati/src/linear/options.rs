@@ -1,5 +1,6 @@
 //! What the linear equations share: their options and their result.
 
+use dsys_linalg::setters;
 use dsys_pencil::TimeDomain;
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
@@ -21,19 +22,7 @@ impl Default for LinearOptions {
     }
 }
 
-impl LinearOptions {
-    /// Sets [`Self::domain`].
-    #[must_use]
-    pub fn domain(self, domain: TimeDomain) -> Self {
-        Self { domain, ..self }
-    }
-
-    /// Sets [`Self::balance`].
-    #[must_use]
-    pub fn balance(self, balance: bool) -> Self {
-        Self { balance, ..self }
-    }
-}
+setters!(LinearOptions { domain: TimeDomain, balance: bool });
 
 /// The solution of a Lyapunov or Sylvester equation.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,6 +1,6 @@
 //! The options that the low-rank solvers share.
 
-use dsys_linalg::InputError;
+use dsys_linalg::{InputError, setters};
 use serde::{Deserialize, Serialize};
 
 use crate::TimeDomain;
@@ -34,31 +34,14 @@ impl Default for LowRankOptions {
     }
 }
 
+setters!(LowRankOptions {
+    domain: TimeDomain,
+    residual: f64,
+    max_steps: usize,
+    check_stability: bool,
+});
+
 impl LowRankOptions {
-    /// Sets [`Self::domain`].
-    #[must_use]
-    pub fn domain(self, domain: TimeDomain) -> Self {
-        Self { domain, ..self }
-    }
-
-    /// Sets [`Self::residual`].
-    #[must_use]
-    pub fn residual(self, residual: f64) -> Self {
-        Self { residual, ..self }
-    }
-
-    /// Sets [`Self::max_steps`].
-    #[must_use]
-    pub fn max_steps(self, max_steps: usize) -> Self {
-        Self { max_steps, ..self }
-    }
-
-    /// Sets [`Self::check_stability`].
-    #[must_use]
-    pub fn check_stability(self, check_stability: bool) -> Self {
-        Self { check_stability, ..self }
-    }
-
     pub(super) fn check(&self) -> Result<(), InputError> {
         if self.residual > 0.0 && self.residual < 1.0 {
             return Ok(());

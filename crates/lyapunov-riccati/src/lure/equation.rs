@@ -1,6 +1,8 @@
 //! The data and options of a Lur'e equation.
 
-use dsys_linalg::{InputError, Scalar, Tolerance, adjoint, block_matrix, check, symmetrize};
+use dsys_linalg::{
+    InputError, Scalar, Tolerance, adjoint, block_matrix, check, setters, symmetrize,
+};
 use dsys_pencil::kronecker::StructureOptions;
 use dsys_pencil::splitting::BoundaryOptions;
 use ndarray::{Array2, ArrayRef2};
@@ -105,33 +107,16 @@ impl Default for LureOptions {
     }
 }
 
+setters!(LureOptions {
+    domain: TimeDomain,
+    tolerance: Tolerance,
+    boundary: BoundaryOptions,
+    balance: bool,
+});
+
 impl LureOptions {
     /// The options for the structure of a pencil that is scaled already.
     pub(super) fn structure(&self) -> StructureOptions {
         StructureOptions::default().tolerance(self.tolerance).balance(false)
-    }
-
-    /// Sets [`Self::domain`].
-    #[must_use]
-    pub fn domain(self, domain: TimeDomain) -> Self {
-        Self { domain, ..self }
-    }
-
-    /// Sets [`Self::tolerance`].
-    #[must_use]
-    pub fn tolerance(self, tolerance: Tolerance) -> Self {
-        Self { tolerance, ..self }
-    }
-
-    /// Sets [`Self::boundary`].
-    #[must_use]
-    pub fn boundary(self, boundary: BoundaryOptions) -> Self {
-        Self { boundary, ..self }
-    }
-
-    /// Sets [`Self::balance`].
-    #[must_use]
-    pub fn balance(self, balance: bool) -> Self {
-        Self { balance, ..self }
     }
 }

@@ -17,6 +17,7 @@ use super::problem::Problem;
 use crate::Error;
 use crate::linear::value;
 use crate::products::premultiply;
+use crate::scaling::moduli;
 
 /// Eigenvalues farther from the boundary than this share of the loop's size are beyond suspicion.
 /// It is what rounding makes of a Jordan block of size 8.
@@ -74,10 +75,6 @@ pub(super) fn shifted<T: Scalar>(
     z: Complex64,
 ) -> Array2<Complex64> {
     to_complex(&problem.e_or_identity()) * z - to_complex(a)
-}
-
-fn moduli<T: Scalar>(m: &ArrayRef2<T>) -> Array2<f64> {
-    m.mapv(|entry| entry.abs())
 }
 
 /// Whether the errors at hand could give the closed loop the eigenvalue `z`. Both tests go entry

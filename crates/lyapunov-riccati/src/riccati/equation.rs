@@ -1,6 +1,6 @@
 //! The data, options and result of a Riccati equation.
 
-use dsys_linalg::{Complex64, InputError, Scalar, check};
+use dsys_linalg::{Complex64, InputError, Scalar, check, setters};
 use dsys_pencil::TimeDomain;
 use ndarray::{Array2, ArrayRef2};
 use serde::{Deserialize, Serialize};
@@ -100,31 +100,12 @@ impl Default for RiccatiOptions {
     }
 }
 
-impl RiccatiOptions {
-    /// Sets [`Self::domain`].
-    #[must_use]
-    pub fn domain(self, domain: TimeDomain) -> Self {
-        Self { domain, ..self }
-    }
-
-    /// Sets [`Self::branch`].
-    #[must_use]
-    pub fn branch(self, branch: RiccatiBranch) -> Self {
-        Self { branch, ..self }
-    }
-
-    /// Sets [`Self::boundary`].
-    #[must_use]
-    pub fn boundary(self, boundary: BoundaryPolicy) -> Self {
-        Self { boundary, ..self }
-    }
-
-    /// Sets [`Self::balance`].
-    #[must_use]
-    pub fn balance(self, balance: bool) -> Self {
-        Self { balance, ..self }
-    }
-}
+setters!(RiccatiOptions {
+    domain: TimeDomain,
+    branch: RiccatiBranch,
+    boundary: BoundaryPolicy,
+    balance: bool,
+});
 
 /// The method whose answer passed the checks, before any refinement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -11,7 +11,7 @@ use ndarray::{Array1, Array2, ArrayRef2, Zip};
 use super::RiccatiEquation;
 use crate::Error;
 use crate::linear::equilibrate;
-use crate::scaling::Scaling;
+use crate::scaling::{Scaling, moduli};
 
 const MAX_SWEEPS: usize = 60;
 /// A sweep that changes no factor by more than this ratio is the last.
@@ -136,12 +136,6 @@ impl Scales {
         self.time *= time;
         [cost, time]
     }
-}
-
-fn moduli<T: Scalar>(m: &ArrayRef2<T>) -> Array2<f64> {
-    let mut moduli = zeros(m.nrows(), m.ncols());
-    moduli.zip_mut_with(m, |modulus, entry| *modulus = entry.abs1());
-    moduli
 }
 
 /// The moduli of the scaled coefficients, in column-major order.

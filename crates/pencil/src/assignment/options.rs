@@ -1,10 +1,9 @@
 //! The options of eigenvalue assignment.
 
-use dsys_linalg::{Complex64, InputError, Scalar, Tolerance};
+use dsys_linalg::{Complex64, InputError, Scalar, Tolerance, setters};
 use serde::{Deserialize, Serialize};
 
 use super::Targets;
-use crate::setters::setters;
 use crate::splitting::{BoundaryOptions, BoundaryRule};
 use crate::{Region, TimeDomain};
 

@@ -172,7 +172,7 @@ pub(super) fn rotate(g: Givens, xs: &mut [f64], ys: &mut [f64]) {
 }
 
 /// The rotation that moves all of `(x, y)` into `x`, and the new `x`. Beside data of norm 1, a `y`
-/// near underflow is zero; a rotation computed from subnormal numbers would not be orthogonal.
+/// near underflow is zero, which spares the slow path of the rotation.
 #[inline(always)]
 pub(super) fn zeroing_second(x: f64, y: f64) -> (Givens, f64) {
     Givens::zeroing(x, if y.abs() < 1e-290 { 0.0 } else { y })

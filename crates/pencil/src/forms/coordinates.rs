@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use dsys_linalg::{
     RankGap, RankJudge, Scalar, Side, Tolerance, check, frobenius_norm, hessenberg,
-    hessenberg_triangular, svd, zeros,
+    hessenberg_triangular, setters, svd, zeros,
 };
 use ndarray::{Array2, ArrayRef2, s};
 use serde::{Deserialize, Serialize};
@@ -12,7 +12,6 @@ use serde::{Deserialize, Serialize};
 use super::{Transformed, check_ports, check_system};
 use crate::Error;
 use crate::kronecker::kernel::Working;
-use crate::setters::setters;
 
 /// How the rank of a matrix is revealed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

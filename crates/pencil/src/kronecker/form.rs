@@ -1,6 +1,6 @@
 //! The staircase and the Kronecker-like forms.
 
-use dsys_linalg::{RankGap, Scalar, Tolerance, check, column_major, reversed_adjoint};
+use dsys_linalg::{RankGap, Scalar, Tolerance, check, column_major, reversed_adjoint, setters};
 use ndarray::{Array2, ArrayRef2, s};
 use serde::{Deserialize, Serialize};
 
@@ -8,7 +8,6 @@ use super::kernel::{Stair, Working};
 use super::reduction::{Job, Reduction, reduce};
 use super::structure::{infinite_blocks, minimal_indices};
 use crate::Error;
-use crate::setters::setters;
 
 /// Options of [`staircase`] and [`kronecker_like_form`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

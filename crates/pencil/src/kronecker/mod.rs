@@ -55,5 +55,5 @@ pub use form::{
 pub use kernel::Stair;
 pub use range::{RangeOptions, RangeRevealingForm, ZeroSelection, range_revealing_form};
 pub(crate) use reduction::{PROBE, closed, perturb};
+pub(crate) use structure::rescale_eigenvalues;
 pub use structure::{KroneckerStructure, StructureOptions, check_regular, kronecker_structure};
-pub(crate) use structure::{rescale_eigenvalues, times_power_of_two};

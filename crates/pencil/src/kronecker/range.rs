@@ -2,7 +2,7 @@
 
 use dsys_linalg::{
     Complex64, RankGap, RankJudge, Scalar, Tolerance, block_matrix, check, column_major,
-    frobenius_norm, generalized_schur, identity, singular_values, svd, zeros,
+    frobenius_norm, generalized_schur, identity, setters, singular_values, svd, zeros,
 };
 use ndarray::{Array2, ArrayRef2, ArrayView2, s};
 use serde::{Deserialize, Serialize};
@@ -12,7 +12,6 @@ use super::kernel::{Stair, Window, Working};
 use super::reduction::Job;
 use super::structure::{StructureOptions, check_regular};
 use crate::forms::check_system;
-use crate::setters::setters;
 use crate::splitting::{BoundaryOptions, LocatedEigenvalue, locate_eigenvalues};
 use crate::{Error, Location, Region, TimeDomain};
 

@@ -2,7 +2,7 @@
 
 use dsys_linalg::{
     Complex64, RankGap, Scalar, Side, Tolerance, Triangle, check, column_major, eigenvalues,
-    frobenius_norm, generalized_eigenvalues, solve_triangular,
+    frobenius_norm, generalized_eigenvalues, setters, solve_triangular, times_power_of_two,
 };
 use ndarray::ArrayRef2;
 use serde::{Deserialize, Serialize};
@@ -11,7 +11,6 @@ use super::kernel::{Stair, smallest_singular_value};
 use super::reduction::Reduction;
 use super::scaled::scale_and_reduce;
 use crate::Error;
-use crate::setters::setters;
 
 /// Below this order QZ is so cheap that the standard eigenvalue problem is not worth a try.
 const STANDARD_FROM: usize = 64;
@@ -161,16 +160,6 @@ pub fn check_regular<T: Scalar>(
     match reduction.rest.outputs {
         0 => Ok(reduction.gap),
         defect => Err(Error::SingularPencil { normal_rank: order - defect, order }),
-    }
-}
-
-/// `value · 2^exponent`, where the power need not be in range itself.
-pub(crate) fn times_power_of_two<T: Scalar>(value: T, exponent: f64) -> T {
-    let half = (exponent / 2.0).round();
-    if value.is_zero() {
-        value
-    } else {
-        value.mul_real(half.exp2()).mul_real((exponent - half).exp2())
     }
 }
 

@@ -1,15 +1,13 @@
 //! Linearization, and the structure that it reveals.
 
-use dsys_linalg::{Complex64, RankGap, Scalar, check, max_norm, zeros};
+use dsys_linalg::{Complex64, RankGap, Scalar, check, max_norm, times_power_of_two, zeros};
 use ndarray::{Array2, s};
 use serde::{Deserialize, Serialize};
 
 use super::PolynomialMatrix;
 use crate::Error;
 use crate::forms::{BalanceOptions, balance_pencil};
-use crate::kronecker::{
-    StructureOptions, kronecker_structure, rescale_eigenvalues, times_power_of_two,
-};
+use crate::kronecker::{StructureOptions, kronecker_structure, rescale_eigenvalues};
 
 /// Scaling leaves the leading coefficient at most this many binary orders below the largest one,
 /// so that it is not taken for zero.

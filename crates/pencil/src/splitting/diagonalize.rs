@@ -2,7 +2,7 @@
 
 use dsys_linalg::{
     Adjoint, InputError, Scalar, TriangularSylvester, frobenius_norm, gemm, nearest_power_of_two,
-    product, singular_values,
+    product, setters, singular_values,
 };
 use ndarray::{Array2, ArrayRef2, s};
 use serde::{Deserialize, Serialize};
@@ -25,13 +25,7 @@ impl Default for BlockDiagonalOptions {
     }
 }
 
-impl BlockDiagonalOptions {
-    /// Sets [`Self::condition_limit`].
-    #[must_use]
-    pub fn condition_limit(self, condition_limit: f64) -> Self {
-        Self { condition_limit }
-    }
-}
+setters!(BlockDiagonalOptions { condition_limit: f64 });
 
 /// The result of [`block_diagonalize`].
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -1,11 +1,10 @@
 //! The options that the splitting functions share.
 
-use dsys_linalg::Tolerance;
+use dsys_linalg::{Tolerance, setters};
 use serde::{Deserialize, Serialize};
 
 use super::BoundaryOptions;
 use crate::forms::RankMethod;
-use crate::setters::setters;
 
 /// What becomes of an eigenvalue on the boundary of the region.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ mod schedule;
 #[cfg(test)]
 mod tests;
 
-use dsys_linalg::{Complex64, InputError};
+use dsys_linalg::{Complex64, InputError, setters};
 use serde::{Deserialize, Serialize};
 
 use crate::case::{Case, Network};
@@ -36,25 +36,7 @@ impl Default for FlowOptions {
     }
 }
 
-impl FlowOptions {
-    /// Sets [`Self::tolerance`].
-    #[must_use]
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
-    }
-
-    /// Sets [`Self::max_iterations`].
-    #[must_use]
-    pub fn max_iterations(self, max_iterations: usize) -> Self {
-        Self { max_iterations, ..self }
-    }
-
-    /// Sets [`Self::hold_stored_voltages`].
-    #[must_use]
-    pub fn hold_stored_voltages(self, hold_stored_voltages: bool) -> Self {
-        Self { hold_stored_voltages, ..self }
-    }
-}
+setters!(FlowOptions { tolerance: f64, max_iterations: usize, hold_stored_voltages: bool });
 
 /// The solved state of a bus. All of it is 0 if the bus is not energized.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

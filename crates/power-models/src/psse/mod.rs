@@ -9,6 +9,7 @@ mod record;
 #[cfg(test)]
 mod tests;
 
+use dsys_linalg::setters;
 pub use dyr::{parse_dyr, read_dyr};
 pub use raw::{parse_raw, read_raw};
 use serde::{Deserialize, Serialize};
@@ -23,10 +24,4 @@ pub struct ReadOptions {
     pub skip_unsupported: bool,
 }
 
-impl ReadOptions {
-    /// Sets [`Self::skip_unsupported`].
-    #[must_use]
-    pub fn skip_unsupported(self, skip_unsupported: bool) -> Self {
-        Self { skip_unsupported }
-    }
-}
+setters!(ReadOptions { skip_unsupported: bool });

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use dsys_control_design::{DampingOptions, Error as DesignError, damp_modes};
-use dsys_linalg::{Complex64, Progress, eigenvalues};
+use dsys_linalg::{Complex64, Progress, eigenvalues, setters};
 use dsys_systems::DescriptorSystem;
 use dsys_systems::algebra::feedback;
 use serde::{Deserialize, Serialize};
@@ -32,19 +32,7 @@ impl Default for DampOptions {
     }
 }
 
-impl DampOptions {
-    /// Sets [`Self::damping`].
-    #[must_use]
-    pub fn damping(self, damping: f64) -> Self {
-        Self { damping, ..self }
-    }
-
-    /// Sets [`Self::band`].
-    #[must_use]
-    pub fn band(self, band: [f64; 2]) -> Self {
-        Self { band, ..self }
-    }
-}
+setters!(DampOptions { damping: f64, band: [f64; 2] });
 
 /// The result of [`damp`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,11 +1,10 @@
 //! Rectangular systems, and the options that the whole module shares.
 
-use dsys_linalg::{InputError, Scalar, Tolerance, check, column_major, identity, zeros};
+use dsys_linalg::{InputError, Scalar, Tolerance, check, column_major, identity, setters, zeros};
 use ndarray::{Array1, Array2, ArrayRef2};
 use serde::{Deserialize, Serialize};
 
 use super::dense::{beside, columns, scale_rows, times};
-use crate::system::setters;
 use crate::{DescriptorSystem, Sampling};
 
 /// Options of the functions in this module.

@@ -1,7 +1,7 @@
 //! Substituting a first-order map for the variable of a system.
 
 use dsys_linalg::{
-    InputError, Lu, RankGap, Scalar, Tolerance, block_matrix, identity, product, zeros,
+    InputError, Lu, RankGap, Scalar, Tolerance, block_matrix, identity, product, setters, zeros,
 };
 use ndarray::{Array2, Zip};
 use serde::{Deserialize, Serialize};
@@ -12,7 +12,7 @@ use crate::realization::{
     EShape, EliminationOptions, RealizationOptions, eliminate_nondynamic_modes, minimal_realization,
 };
 use crate::structure::require_regular;
-use crate::system::{Parts, setters, unless_cancelled};
+use crate::system::{Parts, unless_cancelled};
 use crate::{DescriptorSystem, Error};
 
 /// Options of [`bilinear_transform`].

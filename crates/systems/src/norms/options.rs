@@ -1,10 +1,9 @@
 //! The options that the norms share.
 
-use dsys_linalg::{InputError, Tolerance};
+use dsys_linalg::{InputError, Tolerance, setters};
 use serde::{Deserialize, Serialize};
 
 use crate::structure::{BoundaryOptions, SpectrumOptions};
-use crate::system::setters;
 
 /// Options of the norms and of the tests of [`dissipativity`](crate::dissipativity).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -4,10 +4,10 @@
 //! the Newton polygon of `d`. No entry of `A` then exceeds the size of the roots by much, whatever
 //! the unit of `λ` and however far the roots are apart.
 
-use dsys_linalg::{Scalar, identity, zeros};
+use dsys_linalg::{Scalar, identity, times_power_of_two, zeros};
 use ndarray::s;
 
-use crate::system::{Parts, times_power_of_two};
+use crate::system::Parts;
 use crate::{DescriptorSystem, Error, Sampling};
 
 /// Realizes `[n₁; n₂; …] / d`. Coefficients descend, and none but those of 0 start with a zero.

@@ -1,6 +1,6 @@
 //! Splitting a transfer matrix into two terms by the location of its poles.
 
-use dsys_linalg::{Adjoint, RankGap, Scalar, Tolerance, product, zeros};
+use dsys_linalg::{Adjoint, RankGap, Scalar, Tolerance, product, setters, zeros};
 use dsys_pencil::Region;
 use dsys_pencil::splitting::{
     BlockDiagonalOptions, BoundaryOptions, BoundaryRule, SplitOptions, block_diagonalize,
@@ -10,7 +10,7 @@ use ndarray::{Array2, Axis};
 use serde::{Deserialize, Serialize};
 
 use super::checked::{CLEAR_GAP, Equivalent, checked};
-use crate::system::{Parts, setters};
+use crate::system::Parts;
 use crate::{DescriptorSystem, Error};
 
 /// The eigenvalues that go to the first term of an [`additive_decomposition`].

@@ -2,7 +2,7 @@
 
 use dsys_linalg::{
     RankGap, Scalar, Side, Tolerance, Triangle, adjoint, block_matrix, frobenius_norm, gemm,
-    identity, solve_triangular, zeros,
+    identity, setters, solve_triangular, zeros,
 };
 use dsys_pencil::forms::{CoordinateOptions, RankMethod, Transformed, svd_coordinates};
 use ndarray::{Array1, Array2, ArrayRef2, Axis, s};
@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::checked::{Equivalent, checked};
 use crate::structure::{SpectrumOptions, poles, require_regular};
-use crate::system::{Parts, setters, unless_cancelled};
+use crate::system::{Parts, unless_cancelled};
 use crate::{DescriptorSystem, Error};
 
 /// The shape of the invertible block in `E = diag(E₁₁, 0)`.

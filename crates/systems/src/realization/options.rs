@@ -1,10 +1,9 @@
 //! What a reduction to minimal order is to remove.
 
-use dsys_linalg::Tolerance;
+use dsys_linalg::{Tolerance, setters};
 use serde::{Deserialize, Serialize};
 
 use super::{EShape, HiddenPart};
-use crate::system::setters;
 
 /// From which side an eigenvalue must be hidden to be removed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

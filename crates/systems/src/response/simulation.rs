@@ -1,7 +1,7 @@
 //! Trajectories of a realization from an initial state and under given inputs.
 
 use dsys_linalg::{
-    InputError, RankGap, Scalar, Tolerance, check, frobenius_norm, gemm, product, zeros,
+    InputError, RankGap, Scalar, Tolerance, check, frobenius_norm, gemm, product, setters, zeros,
 };
 use ndarray::{Array1, Array2, ArrayRef1, ArrayRef2, Axis, s};
 use serde::{Deserialize, Serialize};
@@ -10,7 +10,6 @@ use super::Decoupled;
 use super::hessenberg::in_range;
 use super::propagation::{Propagator, instants, step_lengths};
 use crate::structure::SpectrumOptions;
-use crate::system::setters;
 use crate::{DescriptorSystem, Error, Sampling};
 
 /// How an input continues between the times at which it is given.

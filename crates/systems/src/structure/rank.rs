@@ -1,7 +1,8 @@
 //! The normal rank of a transfer matrix, and the regularity of a realization.
 
 use dsys_linalg::{
-    Complex64, InputError, RankGap, Scalar, Tolerance, frobenius_norm, singular_values, to_complex,
+    Complex64, InputError, RankGap, Scalar, Tolerance, frobenius_norm, setters, singular_values,
+    to_complex,
 };
 use dsys_pencil::forms::{BalanceOptions, balance_pencil};
 use dsys_pencil::kronecker::{
@@ -12,7 +13,6 @@ use serde::{Deserialize, Serialize};
 
 use super::spectrum::system_pencil;
 use crate::realization::CLEAR_GAP;
-use crate::system::setters;
 use crate::{DescriptorSystem, Error};
 
 /// Options of [`normal_rank`].

@@ -1,7 +1,8 @@
 //! The zeros of the pole pencil and of the system pencil.
 
 use dsys_linalg::{
-    Complex64, RankGap, Scalar, Tolerance, eigenvalues, max_norm, nearest_power_of_two,
+    Complex64, RankGap, Scalar, Tolerance, eigenvalues, max_norm, nearest_power_of_two, setters,
+    times_power_of_two,
 };
 use dsys_pencil::kronecker::{KroneckerStructure, StructureOptions, kronecker_structure};
 use dsys_pencil::{Location, Region};
@@ -11,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::BoundaryOptions;
 use super::boundary::Pencil;
 use super::rank::{NormalRank, unless_rank_is_lost};
-use crate::system::{Parts, setters, times_power_of_two};
+use crate::system::Parts;
 use crate::{DescriptorSystem, Error};
 
 /// Options of [`poles`], [`zeros`] and the functions built on them.

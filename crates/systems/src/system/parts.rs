@@ -127,13 +127,6 @@ impl<T: Scalar> DescriptorSystem<T> {
     }
 }
 
-/// `value · 2^exponent`, for a whole exponent whose power need not be in range itself.
-pub(crate) fn times_power_of_two<T: Scalar>(value: T, exponent: f64) -> T {
-    let exponent = exponent.clamp(-3000.0, 3000.0);
-    let third = (exponent / 3.0).round();
-    [third, third, exponent - 2.0 * third].iter().fold(value, |x, part| x.mul_real(part.exp2()))
-}
-
 /// A matrix that is the sum of terms of these moduli, with zeros where only their rounding is left.
 pub(crate) fn unless_cancelled<T: Scalar>(mut sum: Array2<T>, terms: &ArrayRef2<f64>) -> Array2<T> {
     sum.zip_mut_with(terms, |entry, terms| {

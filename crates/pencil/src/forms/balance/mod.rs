@@ -7,13 +7,14 @@ mod stiff;
 #[cfg(test)]
 mod tests;
 
-use dsys_linalg::{InputError, Scalar, Tolerance, check, column_major, frobenius_norm, zeros};
+use dsys_linalg::{
+    InputError, Scalar, Tolerance, check, column_major, frobenius_norm, setters, zeros,
+};
 use ndarray::{Array1, Array2, ArrayRef2};
 use serde::{Deserialize, Serialize};
 
 use super::{check_not_negative, check_system};
 use crate::Error;
-use crate::setters::setters;
 use graph::{Graph, Layout};
 use noise::Premises;
 

@@ -8,13 +8,12 @@ mod tests;
 
 use std::ops::Range;
 
-use dsys_linalg::{Complex64, InputError, RankGap, Scalar, Tolerance, adjoint};
+use dsys_linalg::{Complex64, InputError, RankGap, Scalar, Tolerance, adjoint, setters};
 use ndarray::ArrayRef2;
 use serde::{Deserialize, Serialize};
 
 use super::{Judges, Reduction, Transformed, check_system};
 use crate::Error;
-use crate::setters::setters;
 
 /// Which hidden eigenvalues a staircase splits off.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

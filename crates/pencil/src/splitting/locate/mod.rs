@@ -7,12 +7,11 @@ mod tests;
 
 use std::ops::Range;
 
-use dsys_linalg::{Complex64, InputError, Scalar, diagonal_blocks};
+use dsys_linalg::{Complex64, InputError, Scalar, diagonal_blocks, setters};
 use ndarray::{ArrayRef2, s};
 use serde::{Deserialize, Serialize};
 
 use crate::forms::{Transformed, check_not_negative, check_pencil};
-use crate::setters::setters;
 use crate::{Error, Location, Region};
 
 /// How near to the boundary of a region an eigenvalue counts as on it.

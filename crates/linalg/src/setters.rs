@@ -1,17 +1,19 @@
-//! The setters of the options types.
+//! The setters of the workspace's options types.
 
 /// Gives an options type a by-value setter for each listed field.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! setters {
     ($options:ty { $($field:ident: $type:ty),* $(,)? }) => {
         impl $options {
             $(
                 #[doc = concat!("Sets [`Self::", stringify!($field), "`].")]
                 #[must_use]
-                pub fn $field(self, $field: $type) -> Self {
-                    Self { $field, ..self }
+                pub fn $field(mut self, $field: $type) -> Self {
+                    self.$field = $field;
+                    self
                 }
             )*
         }
     };
 }
-pub(crate) use setters;
