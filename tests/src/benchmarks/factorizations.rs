@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use anyhow::Result;
+use dsys_factorizations::coprime::{right_coprime, right_coprime_inner};
 use dsys_factorizations::inner_outer::inner_outer;
 use dsys_factorizations::normalized::normalized_right_coprime;
 use dsys_linalg::generalized_schur;
@@ -25,6 +26,8 @@ type Job = fn(&DescriptorSystem) -> Result<f64>;
 
 pub(super) fn run(bench: &mut Bench) {
     let inner: Job = |g| Ok(inner_outer(g, &Default::default())?.residual);
+    let stable: Job = |g| Ok(right_coprime(g, &Default::default())?.residual);
+    let all_pass: Job = |g| Ok(right_coprime_inner(g, &Default::default())?.residual);
     let normalized: Job = |g| Ok(normalized_right_coprime(g, &Default::default())?.residual);
     let sized = |outputs, inputs| RandomOptions::new(ORDER, outputs, inputs).descriptor(true);
     let discrete = Sampling::Discrete { period: 1.0 };
@@ -34,6 +37,8 @@ pub(super) fn run(bench: &mut Bench) {
         ("inner-outer tall", inner, sized(6, 4)),
         ("inner-outer wide", inner, sized(4, 6)),
         ("inner-outer discrete", inner, sized(5, 5).sampling(discrete).feedthrough(false)),
+        ("coprime stable", stable, unstable.clone()),
+        ("coprime inner", all_pass, unstable.clone()),
         ("coprime normalized", normalized, unstable),
     ] {
         bench.row(&format!("{name} n={ORDER}"), None, |row| {

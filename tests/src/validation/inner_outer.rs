@@ -5,8 +5,8 @@ use dsys_factorizations::Error;
 use dsys_factorizations::gap::{GapOptions, nu_gap};
 use dsys_factorizations::inner_outer::{
     InnerOuter, InnerOuterOptions, hurwitz_reflection, independent_columns, inner_from_outer,
-    inner_outer, inner_outer_lure, inner_outer_two_step, outer_inner, pseudoinverse,
-    row_compression,
+    inner_outer, inner_outer_lure, inner_outer_recursive, inner_outer_two_step, outer_inner,
+    pseudoinverse, row_compression,
 };
 use dsys_factorizations::normalized::{normalized_left_coprime, normalized_right_coprime};
 use dsys_factorizations::range::range_basis;
@@ -112,10 +112,11 @@ fn all_methods(case: &mut Case, example: &Example) -> Result<()> {
     let Example { system, expected, rtol } = example;
     let rank = expected["structure"]["normal_rank"].count()?;
     let options = InnerOuterOptions::default().minimal(true).complete(true);
-    let methods: [(&str, Method); 3] = [
+    let methods: [(&str, Method); 4] = [
         ("general", inner_outer),
         ("two steps", inner_outer_two_step),
         ("Lur'e", inner_outer_lure),
+        ("recursive", inner_outer_recursive),
     ];
     for (name, method) in methods {
         let (found, label) = (method(system, &options)?, |what: &str| format!("{what}, {name}"));

@@ -14,6 +14,7 @@
 //! | [`inner_outer_two_step`] | [`outer_inner_two_step`] | The next two in turn. |
 //! | [`row_compression`] | [`column_compression`] | The QR-like variant, which leaves the zeros in `Gₒ`. |
 //! | [`dislocate_zeros`] | [`dislocate_zeros_right`] | For full row rank: a Lyapunov equation. |
+//! | [`inner_outer_recursive`] | [`outer_inner_recursive`] | For a `G` without unstable poles: a square `Gᵢ`, zero by zero. |
 //! | [`inner_outer_lure`] | [`outer_inner_lure`] | For any `G`: a Lur'e equation. |
 //! | [`inner_outer_riccati`] | [`outer_inner_riccati`] | For full column rank on the boundary: the classical formulas. |
 //! | [`hurwitz_reflection`] | | For a scalar `G`: its zeros are mirrored one by one. |
@@ -30,6 +31,7 @@ mod lure;
 mod options;
 mod pseudoinverse;
 mod quotient;
+mod recursive;
 mod reflection;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -44,4 +46,5 @@ pub use lure::{inner_outer_lure, inner_outer_riccati, outer_inner_lure, outer_in
 pub use options::{InnerOuterOptions, UnstablePoles};
 pub use pseudoinverse::{Pseudoinverse, TwoSidedCompression, pseudoinverse, two_sided_compression};
 pub use quotient::{independent_columns, inner_from_outer, quotient};
+pub use recursive::{inner_outer_recursive, outer_inner_recursive};
 pub use reflection::hurwitz_reflection;

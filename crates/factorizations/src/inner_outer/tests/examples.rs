@@ -71,8 +71,10 @@ fn an_outer_system_is_its_own_factor_and_a_delay_is_inner() {
     let g = scalar(&[-2.0, -1.0], &[1.0, 3.0]);
     assert_same_product(&[&inner_outer(&g, &Default::default()).unwrap().outer], &[&g], 1e-14);
     let delay = rational(&[&[(&[1.0], &[1.0, 0.0, 0.0])]], SAMPLINGS[1]);
-    let found = inner_outer(&delay, &InnerOuterOptions::default().minimal(true)).unwrap();
-    assert_eq!((found.zeros.delays, found.inner.order(), found.outer.order()), (2, 2, 0));
+    for method in [inner_outer, inner_outer_recursive, inner_outer_lure] {
+        let found = method(&delay, &InnerOuterOptions::default().minimal(true)).unwrap();
+        assert_eq!((found.zeros.delays, found.inner.order(), found.outer.order()), (2, 2, 0));
+    }
 }
 
 #[test]
@@ -98,6 +100,7 @@ fn empty_and_zero_systems_have_empty_factors() {
                 assert_eq!((found.inner.d().dim(), found.outer.d().dim()), ((p, 0), (0, m)));
                 assert_eq!(found.completion.unwrap().complement.d().dim(), (p, p));
             }
+            assert_eq!(inner_outer_recursive(&g, &options).unwrap().outer.d(), g.d());
             assert_eq!(pseudoinverse(&g, &options).unwrap().inverse.d(), &zeros::<f64>(m, p));
         }
     }

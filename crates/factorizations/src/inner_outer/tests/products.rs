@@ -85,6 +85,24 @@ fn methods_agree<T: Scalar>(seed: u64) {
     }
 }
 
+fn recursive_method<T: Scalar>(seed: u64) {
+    let (known, options) = (Known::<T>::draw(seed), InnerOuterOptions::default().minimal(true));
+    let outcome = inner_outer_recursive(&known.system, &options);
+    if known.has_unstable_poles {
+        return assert!(matches!(outcome, Err(Error::System(_))));
+    }
+    let (found, outputs) = (outcome.unwrap(), known.system.outputs());
+    assert_same_product(&[&known.system], &[&found.inner, &found.outer], 1e-9);
+    assert_all_pass(&found.inner, 1e-9);
+    assert_eq!((found.inner.order(), found.inner.inputs()), (known.unstable_zeros, outputs));
+    assert_eq!(structure(&found.outer).zeros.count(Location::Outside), 0);
+    if found.normal_rank == outputs {
+        assert_known_factors(&known, &found);
+        let dual = outer_inner_recursive(&transpose(&known.system), &options).unwrap();
+        assert!(distance([&known.outer, &transpose(&dual.outer)], column_gram) < 1e-9);
+    }
+}
+
 fn compressions<T: Scalar>(seed: u64) {
     let (known, options) = (Known::<T>::draw(seed), InnerOuterOptions::default());
     let (g, rank) = (&known.system, known.outer.outputs());
@@ -123,6 +141,12 @@ proptest! {
     fn all_methods_and_their_duals_agree(seed: u64) {
         methods_agree::<f64>(seed);
         methods_agree::<Complex64>(seed);
+    }
+
+    #[test]
+    fn the_recursive_method_mirrors_each_unstable_zero(seed: u64) {
+        recursive_method::<f64>(seed);
+        recursive_method::<Complex64>(seed);
     }
 
     #[test]
