@@ -78,6 +78,38 @@ fn the_gap_is_the_chordal_distance_unless_the_winding_differs() {
 }
 
 #[test]
+fn coprime_factors_put_the_unstable_pole_where_they_are_told() {
+    let integrator = r#"{"num": [1], "den": [1, 0]}"#;
+    let sandbox = Sandbox::with(&[("g.json", UNSTABLE), ("integrator.json", integrator)]);
+    for (flags, pole) in [("--inner", -1), ("--poles -3", -3), ("--stability-degree -2", -2)] {
+        for side in ["", "--left"] {
+            let command = format!("factor coprime g.json {flags} {side} --only");
+            let part = |key| poles_and_zeros(&sandbox, &format!("{command} {key}"));
+            assert_near(&part("denominator"), json!([[[pole, 0]], [[1, 0]]]));
+            assert_near(&part("numerator"), json!([[[pole, 0]], []]));
+        }
+    }
+    let polynomial = "factor coprime g.json --polynomial --only denominator";
+    assert_near(&poles_and_zeros(&sandbox, polynomial), json!([[], [[1, 0]]]));
+    assert!(sandbox.run("factor coprime g.json --poles -1,-2", 0).stderr.contains("unused: -"));
+    sandbox.fails("factor coprime integrator.json --inner", 1, "boundary");
+    sandbox.fails("factor coprime g.json --inner --poles -1", 2, "cannot be used with");
+    sandbox.fails("factor coprime g.json --poles x", 2, "expected a number");
+}
+
+#[test]
+fn spectral_factors_are_stable_and_of_minimum_phase() {
+    let sandbox = Sandbox::with(&[("g.json", LATE), ("up.json", UNSTABLE)]);
+    for side in ["", "--left"] {
+        let factor = |flags| poles_and_zeros(&sandbox, &format!("factor spectral {flags} {side}"));
+        assert_near(&factor("g.json"), json!([[[-1, 0]], [[-2, 0]]]));
+        // 4 − 1/(1 − s²) vanishes at s² = 3/4.
+        assert_near(&factor("up.json --gamma 2"), json!([[[-1, 0]], [[-0.75_f64.sqrt(), 0]]]));
+    }
+    sandbox.fails("factor spectral g.json --gamma 1.5", 1, "gamma must exceed");
+}
+
+#[test]
 fn a_nullspace_basis_takes_the_form_that_is_asked_for() {
     let sandbox = Sandbox::with(&[("g.json", ROW)]);
     let basis = |flags| poles_and_zeros(&sandbox, &format!("nullspace g.json {flags}"));

@@ -1,7 +1,9 @@
 //! `dsys factor`: factorizations of a transfer matrix.
 
+mod coprime;
 mod inner_outer;
 mod normalized;
+mod spectral;
 
 use clap::{Args, Subcommand};
 use dsys_linalg::{Complex64, Scalar};
@@ -18,16 +20,22 @@ use crate::table::facts;
 pub(crate) enum Command {
     /// G = Gi Go, with an inner Gi and an outer Go that has no unstable zeros
     InnerOuter(inner_outer::Arguments),
+    /// G = N M⁻¹, with stable and proper N and M
+    Coprime(coprime::Arguments),
     /// G = N M⁻¹, with an inner [N; M]
     NormalizedCoprime(normalized::Arguments),
+    /// A stable F without unstable zeros for which F~ F is G~ G, or γ² I − G~ G
+    Spectral(spectral::Arguments),
 }
 
 pub(crate) fn run(command: &Command, console: &mut Console) -> Result<Report, Failure> {
     match command {
         Command::InnerOuter(it) => with_system!(it.input.load(console)?, |g| it.run(&g, console)),
+        Command::Coprime(it) => with_system!(it.input.load(console)?, |g| it.run(&g, console)),
         Command::NormalizedCoprime(it) => {
             with_system!(it.input.load(console)?, |g| it.run(&g, console))
         }
+        Command::Spectral(it) => with_system!(it.input.load(console)?, |g| it.run(&g, console)),
     }
 }
 
