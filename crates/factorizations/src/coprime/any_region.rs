@@ -1,7 +1,8 @@
 //! Factors of the least degree over any region of the extended plane.
 
 use dsys_linalg::{
-    Complex64, InputError, RankGap, Scalar, Tolerance, check, identity, product, singular_values,
+    Complex64, InputError, RankGap, Scalar, Tolerance, check, identity, product, setters,
+    singular_values,
 };
 use dsys_pencil::TimeDomain;
 use dsys_pencil::assignment::assign_infinite_eigenvalues;
@@ -17,7 +18,6 @@ use super::separation::Separated;
 use super::{CommonOptions, Coprime, Partition, Point};
 use crate::Error;
 use crate::evidence::accept;
-use crate::range::setters;
 
 /// Options of [`right_coprime_over`] and [`left_coprime_over`].
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

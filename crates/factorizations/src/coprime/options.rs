@@ -1,11 +1,9 @@
 //! The options of the factorizations with stable factors, and those that all share.
 
-use dsys_linalg::{Complex64, Tolerance};
+use dsys_linalg::{Complex64, Tolerance, setters};
 use dsys_pencil::Region;
 use dsys_pencil::splitting::BoundaryOptions;
 use serde::{Deserialize, Serialize};
-
-use crate::range::setters;
 
 /// What all coprime factorizations have in common: how the given realization is read, and how the
 /// factors are realized.

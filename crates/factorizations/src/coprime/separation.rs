@@ -2,7 +2,7 @@
 
 use dsys_linalg::{
     Adjoint, RankGap, Scalar, Tolerance, TriangularSylvester, column_major, frobenius_norm,
-    nearest_power_of_two, product, zeros,
+    nearest_power_of_two, product, setters, zeros,
 };
 use dsys_pencil::forms::{BalanceOptions, PortScaling, Transformed, balance_system};
 use dsys_pencil::splitting::{
@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 use super::factors::pertransposed;
 use super::{CommonOptions, Point, typical_modulus};
 use crate::Error;
-use crate::range::{assemble, setters};
+use crate::range::assemble;
 
 /// A bad eigenvalue that changes of this relative size would hide calls for a full reduction.
 const SUSPECT: f64 = 1e-8;

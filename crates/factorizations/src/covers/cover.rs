@@ -1,6 +1,6 @@
 //! The four minimal covers.
 
-use dsys_linalg::{RankGap, Scalar, Tolerance};
+use dsys_linalg::{RankGap, Scalar, Tolerance, setters};
 use dsys_systems::DescriptorSystem;
 use dsys_systems::algebra::transpose;
 use dsys_systems::realization::minimal_realization;
@@ -11,7 +11,6 @@ use super::joint::join_inputs;
 use super::search::{Multiplier, minimal_cover};
 use crate::Error;
 use crate::nullspace::form::Decisions;
-use crate::range::setters;
 
 /// Options of the minimal covers, and of the [polynomial bases](crate::nullspace) built from them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

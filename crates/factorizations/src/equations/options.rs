@@ -1,13 +1,12 @@
 //! The choice among the solutions.
 
-use dsys_linalg::{Complex64, InputError, Scalar, Tolerance};
+use dsys_linalg::{Complex64, InputError, Scalar, Tolerance, setters};
 use dsys_pencil::TimeDomain;
 use dsys_pencil::splitting::BoundaryOptions;
 use serde::{Deserialize, Serialize};
 
 use crate::nullspace::form::Decisions;
 use crate::nullspace::placement::Placement;
-use crate::range::setters;
 
 /// Options of [`solve_right`](super::solve_right), [`solve_left`](super::solve_left) and
 /// [`generalized_inverse`](super::generalized_inverse).

@@ -1,6 +1,6 @@
 //! Vinnicombe's metric, from the normalized coprime factors.
 
-use dsys_linalg::{RankGap, Scalar, Tolerance, block_matrix, identity, zeros};
+use dsys_linalg::{RankGap, Scalar, Tolerance, block_matrix, identity, setters, zeros};
 use dsys_pencil::Location;
 use dsys_pencil::splitting::BoundaryOptions;
 use dsys_systems::DescriptorSystem;
@@ -12,7 +12,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::normalized::{NormalizedOptions, normalized_left_coprime, normalized_right_coprime};
-use crate::range::setters;
 
 /// A chordal distance this near to 1 cannot be told from it.
 const ORTHOGONAL: f64 = 1e-14;

@@ -1,6 +1,6 @@
 //! The options that all inner-outer factorizations share.
 
-use dsys_linalg::Tolerance;
+use dsys_linalg::{Tolerance, setters};
 use dsys_lyapunov_riccati::lure::LureOptions;
 use dsys_pencil::splitting::BoundaryOptions;
 use dsys_systems::Sampling;
@@ -8,7 +8,6 @@ use dsys_systems::realization::RealizationOptions;
 use dsys_systems::structure::SpectrumOptions;
 use serde::{Deserialize, Serialize};
 
-use crate::range::setters;
 use crate::range::{RangeBasisOptions, ZeroSelection};
 
 /// What becomes of the poles of `G` beyond the stability boundary. Those on it stay in `Gₒ`.

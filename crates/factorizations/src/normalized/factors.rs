@@ -1,6 +1,6 @@
 //! The normalized factors, as an inner basis of the graph.
 
-use dsys_linalg::{Adjoint, RankGap, Scalar, Tolerance, identity, product, svd};
+use dsys_linalg::{Adjoint, RankGap, Scalar, Tolerance, identity, product, setters, svd};
 use dsys_systems::DescriptorSystem;
 use dsys_systems::algebra::{concatenate_outputs, subsystem, transpose, weight};
 use ndarray::s;
@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::evidence::accept;
-use crate::range::setters;
 use crate::range::{RangeBasisOptions, Reduced, split};
 
 /// Options of [`normalized_right_coprime`] and [`normalized_left_coprime`].

@@ -1,11 +1,10 @@
 //! The choice of a basis.
 
-use dsys_linalg::{Complex64, Tolerance};
+use dsys_linalg::{Complex64, Tolerance, setters};
 use dsys_pencil::splitting::BoundaryOptions;
 use serde::{Deserialize, Serialize};
 
 use super::form::Decisions;
-use crate::range::setters;
 
 /// Options of [`right_nullspace`](super::right_nullspace) and its kin.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -10,14 +10,13 @@ mod tests;
 
 use std::fmt;
 
-use dsys_linalg::{Complex64, InputError, RankGap, Scalar};
+use dsys_linalg::{Complex64, InputError, RankGap, Scalar, setters};
 use dsys_systems::DescriptorSystem;
 use dsys_systems::structure::{Analysis, SpectrumOptions, analyze};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::coprime::Point;
-use crate::range::setters;
 pub use all_pass::{AllPassCertificate, test_co_inner, test_inner, test_j_all_pass};
 pub use outer::{test_co_outer, test_outer};
 

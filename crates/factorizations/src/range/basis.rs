@@ -1,6 +1,6 @@
 //! Range and coimage bases.
 
-use dsys_linalg::{InputError, RankGap, Scalar, Tolerance};
+use dsys_linalg::{InputError, RankGap, Scalar, Tolerance, setters};
 use dsys_pencil::splitting::BoundaryOptions;
 use dsys_systems::DescriptorSystem;
 use dsys_systems::algebra::transpose;
@@ -10,7 +10,6 @@ use serde::{Deserialize, Serialize};
 use super::{CriticalZeros, Reduced, ZeroSelection, critical_zeros, split};
 use crate::Error;
 use crate::evidence::accept;
-use crate::range::setters;
 
 /// Options of [`range_basis`] and [`coimage_basis`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

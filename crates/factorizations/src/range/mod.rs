@@ -24,19 +24,3 @@ pub use zeros::CriticalZeros;
 pub(crate) use injective::{Core, factor_injective, output_basis};
 pub(crate) use reduction::{Reduced, assemble, with_outputs};
 pub(crate) use split::{Split, critical_zeros, split};
-
-/// Gives an options type a by-value setter for each listed field.
-macro_rules! setters {
-    ($options:ty { $($field:ident: $type:ty),* $(,)? }) => {
-        impl $options {
-            $(
-                #[doc = concat!("Sets [`Self::", stringify!($field), "`].")]
-                #[must_use]
-                pub fn $field(self, $field: $type) -> Self {
-                    Self { $field, ..self }
-                }
-            )*
-        }
-    };
-}
-pub(crate) use setters;

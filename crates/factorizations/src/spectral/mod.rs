@@ -13,7 +13,7 @@ mod gram;
 #[cfg(test)]
 mod tests;
 
-use dsys_linalg::{RankGap, Scalar, Tolerance};
+use dsys_linalg::{RankGap, Scalar, Tolerance, setters};
 use dsys_pencil::splitting::BoundaryOptions;
 use dsys_systems::DescriptorSystem;
 use dsys_systems::algebra::transpose;
@@ -23,7 +23,6 @@ use crate::Error;
 use crate::coprime::{
     BoundaryPoles, CommonOptions, Coprime, InnerDenominatorOptions, left_coprime_inner,
 };
-use crate::range::setters;
 pub use contraction::{left_spectral_factor, right_spectral_factor};
 pub use gram::{left_gram_factor, right_gram_factor};
 

@@ -3,7 +3,7 @@
 mod gramian;
 
 use dsys_linalg::{
-    Adjoint, Complex64, InputError, Scalar, check, frobenius_norm, identity, product,
+    Adjoint, Complex64, InputError, Scalar, check, frobenius_norm, identity, product, setters,
 };
 use dsys_pencil::TimeDomain;
 use dsys_systems::DescriptorSystem;
@@ -17,7 +17,7 @@ use super::separation::Separated;
 use super::{Chart, CommonOptions, Coprime, Partition, Point, typical_modulus};
 use crate::Error;
 use crate::evidence::{accept, all_pass_residual};
-use crate::range::{assemble, setters};
+use crate::range::assemble;
 use gramian::SignedGramian;
 
 /// The relative error within which the caller's matrices and points must be what they claim.
