@@ -3,7 +3,6 @@
 //! Both sides are evaluated at a few points beside the stability boundary, on its unstable side,
 //! whose distances from `s = 0` or `z = 1` span those of the poles of the given system. Each
 //! system costs one complex LU factorization for each point.
-#![allow(dead_code, reason = "a toolbox, of which each factorization takes a part")]
 
 use dsys_linalg::{
     Complex64, Lu, Scalar, Tolerance, adjoint, frobenius_norm, identity, product, to_complex,

@@ -1,5 +1,4 @@
 //! Test problems, and comparisons that share no code with [`crate::evidence`].
-#![allow(dead_code, reason = "a toolbox, of which each module's tests take a part")]
 
 use dsys_linalg::random::Sampler;
 use dsys_linalg::{Complex64, Scalar, adjoint, frobenius_norm, identity, product};

@@ -71,7 +71,7 @@ setters!(RegionOptions {
 /// let g = DescriptorSystem::new(&array![[-2.0]], &array![[1.0]], &array![[1.0]], &array![[0.0]])?;
 /// let factors = right_coprime_over(&g, &Partition::polynomial(), &Default::default())?;
 /// let m = polynomial_part(&factors.denominator, &Default::default())?;
-/// assert!(m.evaluate((-2.0).into())?[[0, 0]].norm() < 1e-14);
+/// assert!(f64::abs(m.evaluate(-2.0)?[[0, 0]]) < 1e-14);
 /// # Ok::<(), dsys_factorizations::Error>(())
 /// ```
 pub fn right_coprime_over<T: Scalar>(
