@@ -259,6 +259,10 @@ fn confirm<T: Scalar>(
     let Ok(given) = direct(found.at) else { return Ok((found, 0.0)) };
     let residual =
         (given.gain - found.gain).abs() / given.gain.max(found.gain).max(f64::MIN_POSITIVE);
+    if !modal.is_plain && residual > 0.5 {
+        // Neither gain can be trusted over the other, and they do not share a digit.
+        return Err(Error::Inaccurate { what: "the peak gain", error: residual });
+    }
     let peak = if residual < DISTORTED.start {
         given
     } else if !modal.is_plain {
