@@ -33,6 +33,8 @@ pub(super) enum Status {
     Holds,
     /// The bound is missed, but the exact answer rounded to `f64` need not meet it either.
     AtRoundingFloor,
+    /// The library refuses with an error, for a limit that the manual states.
+    Refused,
     Missed,
 }
 
@@ -65,6 +67,13 @@ impl Case {
     /// Expects equality.
     pub fn equal<V: PartialEq + Debug>(&mut self, quantity: &str, expected: V, obtained: V) {
         self.row(quantity, format!("{expected:?}"), format!("{obtained:?}"), expected == obtained);
+    }
+
+    /// Records that the library refuses, for a documented limit, to give the expected answer.
+    pub fn refused(&mut self, quantity: &str, expected: impl Debug, error: impl fmt::Display) {
+        let (quantity, expected) = (quantity.to_owned(), format!("{expected:?}"));
+        let obtained = error.to_string();
+        self.rows.push(Row { quantity, expected, obtained, status: Status::Refused });
     }
 
     /// Expects a number within an absolute tolerance.

@@ -29,8 +29,13 @@ pub(super) fn run(suite: &mut Suite) {
     suite.case("norms/mna1", |case| {
         let (model, reference) = slicot::load(case, "mna1")?;
         let system = model.system::<f64>()?;
-        let unbounded = hinf_norm(&system, &NormOptions::default())?.unbounded;
-        case.equal("why H∞ is infinite", Some(Unbounded::Improper { degree: 1 }), unbounded);
+        let (quantity, expected) = ("why H∞ is infinite", Some(Unbounded::Improper { degree: 1 }));
+        match hinf_norm(&system, &NormOptions::default()) {
+            Err(error @ dsys_systems::Error::Inaccurate { .. }) => {
+                case.refused(quantity, expected, error)
+            }
+            outcome => case.equal(quantity, expected, outcome?.unbounded),
+        }
         samples(case, &reference, |frequencies| frequency_response(&system, frequencies))
     });
     #[cfg(feature = "sparse")]

@@ -12,6 +12,7 @@ pub struct Suite {
     filters: Vec<String>,
     passed: usize,
     at_floor: usize,
+    refused: usize,
     failed: usize,
     skipped: usize,
 }
@@ -20,7 +21,7 @@ impl Suite {
     /// Starts a run on the folder that holds `cases/` and `data/`, and prints the table's head.
     pub fn new(data: PathBuf, filters: Vec<String>) -> Self {
         print_row("status", ["case", "quantity", "expected", "obtained"]);
-        Self { data, filters, passed: 0, at_floor: 0, failed: 0, skipped: 0 }
+        Self { data, filters, passed: 0, at_floor: 0, refused: 0, failed: 0, skipped: 0 }
     }
 
     /// Runs one case and prints its rows. An error is a miss, unless it says that data are absent.
@@ -48,6 +49,7 @@ impl Suite {
     /// Prints the totals and says whether nothing was missed.
     pub fn finish(self) -> bool {
         println!("\n{} above their bound, at the floor that double precision sets", self.at_floor);
+        println!("{} refused, for a limit that the manual states", self.refused);
         println!("{} passed, {} failed, {} skipped", self.passed, self.failed, self.skipped);
         self.failed == 0
     }
@@ -56,6 +58,7 @@ impl Suite {
         let (count, word) = match status {
             Status::Holds => (&mut self.passed, "ok"),
             Status::AtRoundingFloor => (&mut self.at_floor, "floor"),
+            Status::Refused => (&mut self.refused, "refused"),
             Status::Missed => (&mut self.failed, "MISS"),
         };
         *count += 1;

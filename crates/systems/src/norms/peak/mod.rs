@@ -259,8 +259,8 @@ fn confirm<T: Scalar>(
     let Ok(given) = direct(found.at) else { return Ok((found, 0.0)) };
     let residual =
         (given.gain - found.gain).abs() / given.gain.max(found.gain).max(f64::MIN_POSITIVE);
-    if !modal.is_plain && residual > 0.5 {
-        // Neither gain can be trusted over the other, and they do not share a digit.
+    if residual > 0.5 && modal.rank_gap.ratio() < 1.0 {
+        // The rank decisions overlap, and the two gains do not share a digit: one was wrong.
         return Err(Error::Inaccurate { what: "the peak gain", error: residual });
     }
     let peak = if residual < DISTORTED.start {

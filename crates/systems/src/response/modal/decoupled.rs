@@ -61,12 +61,11 @@ impl<T: Scalar> Decoupled<T> {
         if gap >= CLEAR_GAP || first.scales.iter().flatten().all(|&factor| factor == 1.0) {
             return Ok(first);
         }
-        // Balancing `A` can spread the singular values of `E` until fast modes pass for infinite,
-        // or a small polynomial part for noise.
+        // Balancing `A` can spread the singular values of `E` until fast modes pass for infinite.
         Ok(match Self::with_options(system, &options.clone().balance(false)) {
             Ok(plain)
                 if plain.modal.rank_gap.ratio() > gap
-                    && plain.modal.poles.len() >= first.modal.poles.len() =>
+                    && plain.modal.poles.len() > first.modal.poles.len() =>
             {
                 plain
             }
